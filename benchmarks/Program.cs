@@ -8,7 +8,7 @@ var root = new RootCommand("Parley's benchmarks.")
 {
     DenseBenchmark.Command(),
     FolderBenchmark.Command(),
-    IpoptRun.Command(),
+    IpoptCommand.Create(),
     ScaleBenchmark.Command(),
     SeriesBenchmark.Command(),
 };

@@ -9,10 +9,10 @@ internal sealed record ChildRun(string? Output, double Megabytes)
 {
     private static readonly TimeSpan SamplingInterval = TimeSpan.FromMilliseconds(20);
 
-    public static ChildRun Of(string program, IEnumerable<string> arguments, TimeSpan limit, int threads)
+    public static ChildRun Of(string program, IEnumerable<string> arguments, TimeSpan limit, int blasThreads = 1)
     {
         var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
-        start.Environment["OPENBLAS_NUM_THREADS"] = $"{threads}";
+        start.Environment["OPENBLAS_NUM_THREADS"] = $"{blasThreads}";
         using var child = Process.Start(start) ?? throw new InvalidOperationException($"{program} did not start.");
         var (output, watch, peak) = (child.StandardOutput.ReadToEndAsync(), Stopwatch.StartNew(), 0L);
         child.BeginErrorReadLine();

@@ -15,11 +15,7 @@ internal static partial class FolderBenchmark
             DefaultValueFactory = _ => ""
         };
         var limit = new Option<double>("--limit") { Description = "Seconds for one solve.", DefaultValueFactory = _ => 60 };
-        var parley = new Option<string>("--parley")
-        {
-            Description = "The program to measure.",
-            DefaultValueFactory = _ => "./parley"
-        };
+        var parley = ProgramOption.Create();
         var threads = new Option<int[]>("--threads")
         {
             Description = "A thread count; may be repeated.",
@@ -33,17 +29,17 @@ internal static partial class FolderBenchmark
         command.SetAction(parsed =>
         {
             var time = TimeSpan.FromSeconds(parsed.GetValue(limit));
-            ChildRun.Of(parsed.GetRequiredValue(parley), ["--version"], TimeSpan.FromMinutes(10), 1);
+            var program = ProgramOption.Built(parsed.GetRequiredValue(parley));
             var all = new List<Scoreboard>();
             foreach (var folder in parsed.GetRequiredValue(folders))
             {
                 var files = folder.GetFiles().Where(file => ProblemFile().IsMatch(file.Name)
                     && Regex.IsMatch(file.Name, parsed.GetRequiredValue(only)));
-                all.Add(Race(folder.Name, [.. files.Select(file => file.FullName).Order()], parsed.GetRequiredValue(parley),
-                    parsed.GetRequiredValue(threads), time));
+                string[] paths = [.. files.Select(file => file.FullName).Order()];
+                all.Add(Race(folder.Name, paths, program, parsed.GetRequiredValue(threads), time));
+                all[^1].Write(Console.Out);
             }
 
-            foreach (var scoreboard in all) scoreboard.Write(Console.Out);
             if (parsed.GetValue(plot) is { } target) File.WriteAllText(target.FullName, PerformanceProfile.Draw(all));
         });
         return command;
@@ -67,15 +63,14 @@ internal static partial class FolderBenchmark
         {
             var attempts = contenders.Select(contender => contender.Solve(file)).ToArray();
             Console.Error.WriteLine($"{Path.GetFileName(file),-40}"
-                + string.Concat(attempts.Select(one => one.IsSolved ? $"{one.Seconds,10:F3}" : $"{"failed",10}")));
+                + string.Concat(attempts.Select(one => one.IsSolved ? $"{one.Seconds,10:F4}" : $"{"failed",10}")));
             return attempts;
         });
         return new Scoreboard(name, [.. contenders.Select(contender => contender.Name)], rows);
     }
 
-    private static bool IsOnPath(string program) =>
-        (Environment.GetEnvironmentVariable("PATH")
-            ?? "").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, program)));
+    private static bool IsOnPath(string program) => (Environment.GetEnvironmentVariable("PATH") ?? "")
+        .Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, program)));
 
     [GeneratedRegex(@"\.(json|mps|qps|lp|nl|m)(\.gz)?$", RegexOptions.IgnoreCase)]
     private static partial Regex ProblemFile();

@@ -19,6 +19,9 @@ internal static unsafe partial class IpoptLibrary
         delegate* unmanaged<int, double*, int, int, int, int*, int*, double*, nint, int> jacobian,
         delegate* unmanaged<int, double*, int, double, int, double*, int, int, int*, int*, double*, nint, int> hessian);
 
+    [LibraryImport(Name)]
+    public static partial void FreeIpoptProblem(nint problem);
+
     [LibraryImport(Name, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int AddIpoptStrOption(nint problem, string name, string value);
 

@@ -135,7 +135,8 @@ internal sealed record Family(string Name, int Agents, Action<ProblemDraft, int>
             {
                 var links = Enumerable.Range(0, Links).Where(link => ends[link].From == node || ends[link].To == node).ToArray();
                 var signs = Array.ConvertAll(links, link => ends[link].From == node ? 1.0 : -1);
-                draft.Row($"{Sum(signs, links.Select(link => flows[link]))} == {signs.Zip(links, (sign, link) => sign * feasible[link]).Sum():R}");
+                var supply = signs.Zip(links, (sign, link) => sign * feasible[link]).Sum();
+                draft.Row($"{Sum(signs, links.Select(link => flows[link]))} == {supply:R}");
             }
         }
 

@@ -15,7 +15,8 @@ internal static class NetworkModel
 
     public static void Write(TextWriter output, Func<int, Result> solve)
     {
-        output.WriteLine("\n| Agents | Tree depth | Largest front | Iterations | Hops | Seconds added at 1 ms | At 50 ms | From |");
+        output.WriteLine(
+            "\n| Agents | Tree depth | Largest front | Iterations | Hops | Seconds added at 1 ms | At 50 ms | From |");
         output.WriteLine("|---|---|---|---|---|---|---|---|");
         var (iterations, passes, bytesPerAgent) = (0, 0.0, 0.0);
         foreach (var (agents, isSolved) in new[] { (1_000, true), (10_000, true), (100_000, true), (1_000_000, false) })

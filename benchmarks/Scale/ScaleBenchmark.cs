@@ -14,22 +14,21 @@ internal static class ScaleBenchmark
 
     public static Command Command()
     {
-        var parley = new Option<string>("--parley")
-        {
-            Description = "The program to measure.",
-            DefaultValueFactory = _ => "./parley"
-        };
+        var parley = ProgramOption.Create();
         var command = new Command("scale", "Each family at 1× and 10× the agents, and a model of wide-area runs.") { parley };
         command.SetAction(parsed =>
         {
-            var solver = Contender.Parley(parsed.GetRequiredValue(parley), Environment.ProcessorCount, Limit, "--agents", "all");
-            Console.WriteLine("| Family | Agents | Iterations | Hops | MB sent | Seconds | ms per iteration | Peak MB | Time × | Memory × |");
+            var program = ProgramOption.Built(parsed.GetRequiredValue(parley));
+            var solver = Contender.Parley(program, Environment.ProcessorCount, Limit, "--agents", "all");
+            Console.WriteLine(
+                "| Family | Agents | Iterations | Hops | MB sent | Seconds | ms per iteration | Peak MB | Time × | Memory × |");
             Console.WriteLine("|---|---|---|---|---|---|---|---|---|---|");
             foreach (var family in Family.All)
             {
                 var (small, large) = (Measure(solver, family, family.Agents), Measure(solver, family, 10 * family.Agents));
+                var (time, memory) = (PerIteration(large) / PerIteration(small), large.Megabytes / small.Megabytes);
                 Console.WriteLine($"{Row(family.Name, small)} | |");
-                Console.WriteLine($"{Row("", large)} {PerIteration(large) / PerIteration(small):F1} | {large.Megabytes / small.Megabytes:F1} |");
+                Console.WriteLine($"{Row("", large)} {time:F1} | {memory:F1} |");
             }
 
             NetworkModel.Write(Console.Out, agents => Measure(solver, Family.Tree, agents, repeats: 1).Result!);

@@ -1,100 +1,86 @@
 using System.CommandLine;
-using System.Diagnostics;
 using Grpc.Core;
 using Grpc.Net.Client;
 using Parley.AgentService;
+using Parley.Benchmarks.Rivals;
 using Parley.Modeling;
 using Parley.Modeling.Formats.Json;
 using Parley.Orchestrator;
 
 namespace Parley.Benchmarks.Series;
 
-/// <summary>
-/// Predictive control of the carts example in a closed loop: each step starts where the plan of the step before led, plus a
-/// seeded
-/// disturbance. Every step is solved warm, as part of a series, and again cold.
-/// </summary>
-internal static class SeriesBenchmark
+/// <summary>The carts in a closed loop: warm steps, embedded and over gRPC, against cold solves of the same steps.</summary>
+internal sealed class SeriesBenchmark(V1.SolveRequest request)
 {
-    private const double Disturbance = 0.02;
+    private const double ObjectiveTolerance = 1e-6;
 
-    private delegate Task<V1.Result> Step(Dictionary<string, double> parameters);
+    private readonly LoadedModel _input = ProblemCompiler.Compile(request.Problem, new ReadOptions());
 
     public static Command Command()
     {
         var file = new Argument<string>("carts") { DefaultValueFactory = _ => "examples/carts.json" };
         var steps = new Option<int>("--steps") { DefaultValueFactory = _ => 100 };
         var agents = new Option<int?>("--agents") { Description = "Merges the carts into this many agents." };
-        var orchestrator = new Option<string>("--orchestrator") { Description = "Runs the series on the cluster at this URL." };
-        var command = new Command(
-            "series", "Warm steps of predictive control against cold solves.") { file, steps, agents, orchestrator };
+        var servers = new Option<int>("--servers") { Description = "Agent servers to start.", DefaultValueFactory = _ => 2 };
+        var parley = ProgramOption.Create();
+        var command = new Command("series", "Warm steps of predictive control against cold solves, Ipopt's too.")
+        {
+            file, steps, agents, servers, parley,
+        };
         command.SetAction(async (parsed, _) =>
         {
-            var path = parsed.GetValue(file)!;
-            var request =
-                new V1.SolveRequest { Problem = ProblemJsonReader.Read(File.ReadAllBytes(path), path), Options = new() };
+            var path = parsed.GetRequiredValue(file);
+            var problem = ProblemJsonReader.Read(File.ReadAllBytes(path), path);
+            var request = new V1.SolveRequest { Problem = problem, Options = new() };
             if (parsed.GetValue(agents) is { } count) request.Options.Agents = count;
-            var url = parsed.GetValue(orchestrator);
-            return await RunAsync(request, url is null ? Embedded(request) : Remote(request, url), parsed.GetValue(steps))
-                ? 0
-                : 1;
+            using var cluster = new LocalCluster(ProgramOption.Built(parsed.GetRequiredValue(parley)), parsed.GetValue(servers));
+            return await new SeriesBenchmark(request).RunAsync(cluster.Url, parsed.GetValue(steps)) ? 0 : 1;
         });
         return command;
     }
 
-    private static async Task<bool> RunAsync(V1.SolveRequest request, Step warmStep, int steps)
+    /// <returns>Whether all answers agree, and the warm starts save half of the iterations.</returns>
+    private async Task<bool> RunAsync(string url, int steps)
     {
-        var (random, measured) = (new Random(1), new Dictionary<string, double>());
-        var run = new List<(Dictionary<string, double> Parameters, V1.Result Warm, double Milliseconds)>();
-        for (var step = 0; step < steps; step++)
-        {
-            var began = Stopwatch.GetTimestamp();
-            var warm = await warmStep(measured);
-            run.Add((measured, warm, Stopwatch.GetElapsedTime(began).TotalMilliseconds));
-            measured = Measure(warm, random);
-        }
+        var loop = await ClosedLoop.RunAsync(Embedded(), steps);
+        var warm = loop.ConvertAll(step => step.Answer);
+        var remote = (await ClosedLoop.RunAsync(Remote(url), steps)).ConvertAll(step => step.Answer);
+        var cold = new List<Attempt>();
+        foreach (var (measured, _) in loop) cold.Add(Attempt.Of(await Embedded()(measured)));
 
-        var (coldIterations, agreeing) = (0, 0);
-        foreach (var (parameters, warm, _) in run)
-        {
-            var cold = await Embedded(request)(parameters);
-            coldIterations += cold.Iterations;
-            var agrees = Math.Abs(warm.Objective - cold.Objective) <= 1e-6 * Math.Max(1, cold.Objective);
-            if (agrees && (warm.Status, cold.Status) == (V1.Status.Optimal, V1.Status.Optimal)) agreeing++;
-        }
-        var warmIterations = run.Sum(step => step.Warm.Iterations);
-        var median = run.Select(step => step.Milliseconds).Order().ElementAt(steps / 2);
-        Console.WriteLine($"{agreeing} of {steps} steps agree; {warmIterations} iterations warm and {coldIterations} cold "
-            + $"({(double)warmIterations / coldIterations:F2}); the median warm step took {median:F2} ms");
-        return agreeing == steps && 2 * warmIterations <= coldIterations;
+        List<(string Name, List<Attempt> Steps)> rows = [("Warm, embedded", warm), ("Warm, over gRPC", remote), ("Cold", cold)];
+        if (IpoptLibrary.IsInstalled)
+            rows.Add(("Ipopt, cold", loop.ConvertAll(step => IpoptSolver.Solve(Given(step.Measured).Model))));
+
+        int Agreeing(List<Attempt> answers) => cold.Where((step, k) => step.Agrees(answers[k], ObjectiveTolerance)).Count();
+        Console.WriteLine($"| {steps} steps | Agree with the cold solve | Iterations | Median ms |\n|---|---|---|---|");
+        foreach (var (name, answers) in rows)
+            Console.WriteLine($"| {name} | {Agreeing(answers)} | {Iterations(answers)} | {1e3 * MedianSeconds(answers):F2} |");
+        return rows.TrueForAll(row => Agreeing(row.Steps) == steps) && 2 * Iterations(warm) <= Iterations(cold);
     }
 
-    private static Dictionary<string, double> Measure(V1.Result plan, Random random)
-    {
-        var measured = new Dictionary<string, double>();
-        foreach (var cart in plan.Agents)
-        {
-            measured[$"{cart.Name}.position"] = cart.Variables[$"p{cart.Name["cart".Length..]}[1]"];
-            measured[$"{cart.Name}.velocity"] = cart.Variables["v[1]"] + Disturbance * (2 * random.NextDouble() - 1);
-        }
-        return measured;
-    }
+    private static int? Iterations(List<Attempt> steps) =>
+        steps[0].Result is null ? null : steps.Sum(step => step.Result!.Iterations);
 
-    private static Step Embedded(V1.SolveRequest request)
+    private static double MedianSeconds(List<Attempt> steps) =>
+        steps.Select(step => step.Seconds).Order().ElementAt(steps.Count / 2);
+
+    private LoadedModel Given(Dictionary<string, double> measured) =>
+        _input.With([.. measured.Select(pair => new ParameterSetting(null, pair.Key, pair.Value))]);
+
+    private Controller Embedded()
     {
-        var input = ProblemCompiler.Compile(request.Problem, new ReadOptions());
         var session = new SolveSession([new EmbeddedHost(Environment.ProcessorCount)], request.Options);
-        return parameters => session.SolveAsync(
-            input.With([.. parameters.Select(pair => new ParameterSetting(null, pair.Key, pair.Value))]), new SolveControl());
+        return measured => session.SolveAsync(Given(measured), new SolveControl());
     }
 
-    private static Step Remote(V1.SolveRequest request, string url)
+    private Controller Remote(string url)
     {
         var series = new V1.Orchestrator.OrchestratorClient(GrpcChannel.ForAddress(url)).SolveSeries();
-        return async parameters =>
+        return async measured =>
         {
-            await series.RequestStream.WriteAsync(
-                new() { Start = parameters.Count == 0 ? request : null, Parameters = { parameters } });
+            var start = measured.Count == 0 ? request : null;
+            await series.RequestStream.WriteAsync(new() { Start = start, Parameters = { measured } });
             await series.ResponseStream.MoveNext();
             return series.ResponseStream.Current.Result;
         };

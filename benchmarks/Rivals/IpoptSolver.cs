@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Diagnostics;
 using System.Reflection;
 using System.Runtime.CompilerServices;
@@ -11,11 +10,8 @@ using static Parley.Benchmarks.Rivals.IpoptLibrary;
 
 namespace Parley.Benchmarks.Rivals;
 
-/// <summary>
-/// Solves one file with Ipopt, in a process of its own. Ipopt gets the same model and the same derivative code as Parley, and
-/// is not charged for setting that up.
-/// </summary>
-internal sealed unsafe class IpoptRun(AgentModel model)
+/// <summary>Ipopt, given the same model and the same derivative code as Parley. It is not charged for setting that up.</summary>
+internal sealed unsafe class IpoptSolver(AgentModel model)
 {
     /// <summary>QAMD, the fastest of the orderings in Debian's MUMPS on these problems.</summary>
     private const int PivotOrder = 6;
@@ -31,21 +27,15 @@ internal sealed unsafe class IpoptRun(AgentModel model)
 
     private int Variables => model.Variables.Count;
 
-    public static Command Command()
+    /// <summary>Solves the problem as one model, from the start that it gives.</summary>
+    public static Attempt Solve(Model problem)
     {
-        var file = new Argument<string>("file");
-        var command = new Command("ipopt", "Solves one file with Ipopt; prints whether it did, the objective and the seconds.") { file };
-        command.SetAction(parsed =>
-        {
-            var whole = Regrouping.Into(ProblemReader.Read(parsed.GetRequiredValue(file), new ReadOptions()).Model, 1,
-                null).Model;
-            var (isSolved, cost, seconds) = new IpoptRun(whole.Agents[0]).Run(whole.Couplings);
-            Console.WriteLine($"{isSolved} {(whole.Sense == ObjectiveSense.Maximize ? -cost : cost):R} {seconds:R}");
-        });
-        return command;
+        var whole = Regrouping.Into(problem, 1, hints: null).Model;
+        var attempt = new IpoptSolver(whole.Agents[0]).Run(whole.Couplings);
+        return whole.Sense == ObjectiveSense.Maximize ? attempt with { Objective = -attempt.Objective } : attempt;
     }
 
-    private (bool IsSolved, double Cost, double Seconds) Run(IReadOnlyList<CouplingRow> couplings)
+    private Attempt Run(IReadOnlyList<CouplingRow> couplings)
     {
         var added = Array.ConvertAll(model.Contributions, name => couplings.First(row => row.Name == name));
         double[] rowLower = [.. model.Rows.Lower, .. added.Select(row => row.Lower)];
@@ -57,17 +47,20 @@ internal sealed unsafe class IpoptRun(AgentModel model)
         _functions.WeighHessians(point, _weights, new double[_functions.HessianPattern.EntryCount]);
         LoadCode();
 
-        var (self, watch, cost) = (GCHandle.Alloc(this), Stopwatch.StartNew(), 0.0);
-        fixed (double* lower = model.Variables.Lower, upper = model.Variables.Upper, least = rowLower, most = rowUpper,
-            start = point)
+        using var self = new GCHandle<IpoptSolver>(this);
+        var (watch, cost) = (Stopwatch.StartNew(), 0.0);
+        fixed (double* lower = model.Variables.Lower, upper = model.Variables.Upper)
+        fixed (double* least = rowLower, most = rowUpper, start = point)
         {
             var problem = CreateIpoptProblem(
                 Variables, lower, upper, rowLower.Length, least, most, _functions.JacobianPattern.Starts[^2],
                 _functions.HessianPattern.EntryCount, 0, &Cost, &Rows, &Gradient, &Jacobian, &Hessian);
-            if (problem == 0) return (false, 0, 0);
+            if (problem == 0) return Attempt.Failed;
             Configure(problem);
-            var code = IpoptSolve(problem, start, null, &cost, null, null, null, GCHandle.ToIntPtr(self));
-            return (code is 0 or 1, cost, watch.Elapsed.TotalSeconds);
+            var code = IpoptSolve(problem, start, null, &cost, null, null, null, GCHandle<IpoptSolver>.ToIntPtr(self));
+            var seconds = watch.Elapsed.TotalSeconds;
+            FreeIpoptProblem(problem);
+            return new Attempt(code is 0 or 1, cost, seconds);
         }
     }
 
@@ -75,7 +68,8 @@ internal sealed unsafe class IpoptRun(AgentModel model)
     private static void LoadCode()
     {
         Marshal.PrelinkAll(typeof(IpoptLibrary));
-        foreach (var method in typeof(IpoptRun).GetTypeInfo().DeclaredMethods) RuntimeHelpers.PrepareMethod(method.MethodHandle);
+        foreach (var method in typeof(IpoptSolver).GetTypeInfo().DeclaredMethods)
+            RuntimeHelpers.PrepareMethod(method.MethodHandle);
     }
 
     private void Configure(nint problem)
@@ -92,9 +86,9 @@ internal sealed unsafe class IpoptRun(AgentModel model)
         if (accepted == 0) throw new InvalidOperationException("Ipopt refused an option.");
     }
 
-    private static IpoptRun From(nint data, int isNewPoint)
+    private static IpoptSolver From(nint data, int isNewPoint)
     {
-        var self = (IpoptRun)GCHandle.FromIntPtr(data).Target!;
+        var self = GCHandle<IpoptSolver>.FromIntPtr(data).Target;
         if (isNewPoint != 0) self._hasValues = self._hasSlopes = false;
         return self;
     }
