@@ -1,6 +1,9 @@
 #!/usr/bin/env python3
-"""The cluster's long checks, on real processes of ./parley. They need Linux. Each prints its figures, and fails if one is off.
+"""The cluster's long checks, on real processes of ./parley, or of the program in $PARLEY. They need Linux.
 
+Each prints its figures, and fails if one is off.
+
+  start  many short runs, more at once than there are processors, none of which may hang
   kill   solves over 4 processes, each solve with a kill -9 of one of them at a random time
   soak   many clients at once on one cluster, with the servers' memory before and after
   wan    4 agents in network namespaces, with mutual TLS, delay and a partition (needs root)
@@ -24,7 +27,7 @@ sys.dont_write_bytecode = True
 from slow_network import SlowNetwork  # noqa: E402
 
 ROOT = Path(__file__).resolve().parents[1]
-PARLEY = str(ROOT / "parley")
+PARLEY = os.environ.get("PARLEY", str(ROOT / "parley"))
 
 
 def ring(agents, size, seed):
@@ -69,6 +72,23 @@ def server(*arguments, prefix=()):
         process.wait()
 
 
+def check_start(options, scratch):
+    """Races at start-up show only when a thread is descheduled at the wrong moment: about once in a thousand crowded runs."""
+    problem, optimum = ring(2, 1, seed=1)
+    (scratch / "ring.json").write_text(json.dumps(problem))
+
+    def solve(_):
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            command = [PARLEY, "solve", scratch / "ring.json", "--quiet", "--output", "-"]
+            return is_right(json.loads(subprocess.check_output(command, timeout=10)), optimum)
+        return False
+
+    with ThreadPoolExecutor(3 * os.cpu_count()) as runs:
+        right = sum(runs.map(solve, range(options.solves)))
+    print(f"{right} of {options.solves} right within 10 s")
+    return right == options.solves
+
+
 def children_of(process):
     def parent(folder):
         with contextlib.suppress(OSError):
@@ -100,7 +120,8 @@ def check_kill(options, scratch):
 
     clean, lifetime, _ = solve(kill_after=None)
     runs = right = same = interrupted = 0
-    while runs < options.solves:
+    # Many kills find a server starting or done, so the kills go on until enough of them have broken off a solve.
+    while interrupted < options.solves and right == runs < 10 * options.solves:
         result, _, killed = solve(random.uniform(0, lifetime))
         if killed or not is_right(result, optimum):
             runs += 1
@@ -109,7 +130,7 @@ def check_kill(options, scratch):
             interrupted += result.get("recoveries", 0) > 0
     print(f"{right} of {runs} right, {same} with the bits of the undisturbed solve; "
           f"{interrupted} of the kills broke off a solve, and the rest hit a server that was starting or done")
-    return right == same == runs
+    return right == same == runs and interrupted == options.solves
 
 
 def resident_mebibytes(process):
@@ -183,8 +204,8 @@ def check_wan(options, scratch):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     checks = parser.add_subparsers(required=True)
-    for check, defaults in ((check_kill, {"solves": 100, "size": 4000}), (check_soak, {"solves": 1000, "clients": 8}),
-                            (check_wan, {"delay": 0.02, "partition": 5.0})):
+    for check, defaults in ((check_start, {"solves": 20000}), (check_kill, {"solves": 100, "size": 4000}),
+                            (check_soak, {"solves": 1000, "clients": 8}), (check_wan, {"delay": 0.02, "partition": 5.0})):
         command = checks.add_parser(check.__name__.removeprefix("check_"))
         command.set_defaults(check=check)
         for name, default in defaults.items():

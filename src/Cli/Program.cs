@@ -6,8 +6,8 @@ using Parley.Cli.Commands;
 using Parley.Modeling;
 using Parley.Numerics;
 
-// Asked for early and aside, since it takes some milliseconds and the first large arrays come with the input.
-new Thread(() => HugePages.Request()) { IsBackground = true }.Start();
+// Not on a thread of its own: Native AOT can deadlock when two threads race through the runtime's first static constructors.
+HugePages.Request();
 
 if (AmplCommand.IsCalledBy(args)) return ExitCode.Of(() => AmplCommand.Run(args));
 
