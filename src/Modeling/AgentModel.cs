@@ -4,12 +4,19 @@ namespace Parley.Modeling;
 internal sealed record VariableTable(string[] Names, double[] Lower, double[] Upper, double[] Start, bool[] IsShared)
 {
     public int Count => Names.Length;
+
+    /// <summary>Private variables whose bounds and starts are still 0.</summary>
+    public static VariableTable Blank(string[] names) =>
+        new(names, new double[names.Length], new double[names.Length], new double[names.Length], new bool[names.Length]);
 }
 
 /// <summary>The names and limits of an agent's own rows. A missing limit is infinite.</summary>
 internal sealed record RowTable(string[] Names, double[] Lower, double[] Upper)
 {
     public int Count => Names.Length;
+
+    /// <summary>Rows whose limits are still 0.</summary>
+    public static RowTable Blank(string[] names) => new(names, new double[names.Length], new double[names.Length]);
 }
 
 /// <summary>One agent's piece of a problem, compiled.</summary>
@@ -18,7 +25,8 @@ internal sealed record RowTable(string[] Names, double[] Lower, double[] Upper)
 /// <param name="Rows">Its own rows.</param>
 /// <param name="Contributions">The names of the coupling rows that it adds to.</param>
 /// <param name="Functions">The bodies of its rows, then its contributions, and last its cost.</param>
-internal sealed record AgentModel(string Name, VariableTable Variables, RowTable Rows, string[] Contributions, FunctionSet Functions)
+internal sealed record AgentModel(
+    string Name, VariableTable Variables, RowTable Rows, string[] Contributions, FunctionSet Functions)
 {
     /// <summary>The place of the cost in <see cref="Functions"/>, which is also the count of rows and contributions.</summary>
     public int CostIndex => Rows.Count + Contributions.Length;

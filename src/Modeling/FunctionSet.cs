@@ -3,11 +3,13 @@ using Parley.Numerics.Sparse;
 
 namespace Parley.Modeling;
 
-/// <summary>Function f owns the products from <c>Starts[f]</c> up to <c>Starts[f + 1]</c>: coefficient · x[first] · x[second].</summary>
-/// <remarks>First is never less than second. No factor ½ is implied.</remarks>
+/// <summary>
+/// Function f owns the products from <c>Starts[f]</c> up to <c>Starts[f + 1]</c>: coefficient · x[first] · x[second].
+/// First is never less than second. No factor ½ is implied.
+/// </summary>
 internal sealed record ProductList(int[] Starts, int[] First, int[] Second, double[] Coefficients);
 
-/// <summary>Function f owns the terms from <c>Starts[f]</c> up to <c>Starts[f + 1]</c>: coefficient · the graph's node at root.</summary>
+/// <summary>Function f owns the terms from <c>Starts[f]</c> up to <c>Starts[f + 1]</c>: coefficient · node[root].</summary>
 internal sealed record TermList(int[] Starts, int[] Roots, double[] Coefficients);
 
 /// <summary>

@@ -116,11 +116,12 @@ internal sealed class FunctionSetBuilder
     {
         var functions = new FunctionSet(
             variableCount,
-            Take(_constants),
-            new SparsePattern(Take(_linearStarts), Take(_linearVariables)),
-            Take(_linearValues),
-            new ProductList(Take(_productStarts), Take(_productFirsts), Take(_productSeconds), Take(_productCoefficients)),
-            new TermList(Take(_termStarts), Take(_termRoots), Take(_termCoefficients)),
+            _constants.TakeAll(),
+            new SparsePattern(_linearStarts.TakeAll(), _linearVariables.TakeAll()),
+            _linearValues.TakeAll(),
+            new ProductList(
+                _productStarts.TakeAll(), _productFirsts.TakeAll(), _productSeconds.TakeAll(), _productCoefficients.TakeAll()),
+            new TermList(_termStarts.TakeAll(), _termRoots.TakeAll(), _termCoefficients.TakeAll()),
             _graph.Build());
         ForgetExpressions();
         MarkStarts();
@@ -161,13 +162,6 @@ internal sealed class FunctionSetBuilder
         _productStarts.Add(_productFirsts.Count);
         _termStarts.Add(_termRoots.Count);
         _firstNode = _graph.Payloads.Length;
-    }
-
-    private static T[] Take<T>(GrowingArray<T> items)
-    {
-        var array = items.Count == 0 ? [] : items.ToArray();
-        items.Clear();
-        return array;
     }
 
     private static bool IsAscending(ReadOnlySpan<int> values)

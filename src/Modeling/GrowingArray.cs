@@ -45,6 +45,14 @@ internal sealed class GrowingArray<T>
         return copy;
     }
 
+    /// <summary>Gives the items, and leaves the list empty.</summary>
+    public T[] TakeAll()
+    {
+        var items = Count == 0 ? [] : ToArray();
+        Count = 0;
+        return items;
+    }
+
     private void Reserve(int capacity)
     {
         var larger = new T[Math.Max(capacity, (int)Math.Min(2L * _items.Length, Array.MaxLength))];

@@ -21,7 +21,7 @@ internal interface IFunctions
     /// <summary>Gives the values and the first derivatives.</summary>
     void Differentiate(ReadOnlySpan<double> point, Span<double> values, Span<double> jacobian);
 
-    /// <summary>Gives the Hessian of the sum of the functions, each times its weight. A weight of 0 adds 0, even to a NaN.</summary>
+    /// <summary>Gives the Hessian of the weighted sum of the functions. A weight of 0 adds 0, even to a NaN.</summary>
     void WeighHessians(ReadOnlySpan<double> point, ReadOnlySpan<double> weights, Span<double> hessian);
 }
 

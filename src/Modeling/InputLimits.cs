@@ -17,4 +17,6 @@ internal static class InputLimits
 
     /// <summary>The cells that a MATPOWER case's statements may compute, for each character of the file.</summary>
     public const int CaseCellsPerCharacter = 20;
+
+    public static string TooDeep(int limit) => $"the nesting is past the limit of {limit} levels";
 }

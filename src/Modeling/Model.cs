@@ -14,4 +14,5 @@ internal sealed record CouplingRow(string Name, double Lower, double Upper);
 /// <param name="Sense">What the user asked for. Costs are stored to be minimised, so negated when maximising.</param>
 /// <param name="Agents">The pieces.</param>
 /// <param name="Couplings">The rows that sum over agents. Each has at least one contribution.</param>
-internal sealed record Model(string Name, ObjectiveSense Sense, IReadOnlyList<AgentModel> Agents, IReadOnlyList<CouplingRow> Couplings);
+internal sealed record Model(
+    string Name, ObjectiveSense Sense, IReadOnlyList<AgentModel> Agents, IReadOnlyList<CouplingRow> Couplings);

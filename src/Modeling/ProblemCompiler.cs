@@ -22,7 +22,7 @@ internal static class ProblemCompiler
         var agents = new AgentModel[source.Agents.Length];
         for (var k = 0; k < agents.Length; k++) agents[k] = source.Agents[k].Compile(source.Parameters[k], builder);
 
-        if (FunctionNames.RoughnessWarning(agents) is { } warning) warnings.Add(warning);
+        if (Roughness.WarningOf(agents) is { } warning) warnings.Add(warning);
         var model = new Model(problem.Name, sense, agents, couplings);
         return new LoadedModel(model, InputKind.ProblemFile, warnings) { Source = source };
     }
@@ -62,7 +62,7 @@ internal static class ProblemCompiler
             return first?.Sense ?? ObjectiveSense.Minimize;
 
         var (own, theirs) = other.Sense == ObjectiveSense.Maximize ? ("maximize", "minimize") : ("minimize", "maximize");
-        throw other.Source.Fault(
-            $"it has '{own}' but agent {Quote.Of(first!.Source.Name)} has '{theirs}'; all must be alike", own);
+        var cause = $"it has '{own}' but agent {Quote.Of(first!.Source.Name)} has '{theirs}'; all must be alike";
+        throw other.Source.Fault(cause, own);
     }
 }

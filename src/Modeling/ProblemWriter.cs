@@ -16,15 +16,7 @@ internal static class ProblemWriter
     public static Problem ToProblem(Model model, int agent) =>
         Gather(model, [Describe(model.Agents[agent], model.Sense)], CouplingsOf(model, agent));
 
-    /// <summary>
-    /// The whole problem. A problem file's agents keep their own text, and their parameters with the values set.
-    /// </summary>
-    public static Problem ToProblem(LoadedModel loaded) => loaded.Source is { } source
-        ? Gather(
-            loaded.Model, source.Agents.Select((_, agent) => Restate(source, agent, loaded.Model.Sense)), loaded.Model.Couplings)
-        : ToProblem(loaded.Model);
-
-    /// <summary>One agent as it was written, with the couplings that it adds to.</summary>
+    /// <summary>One agent as it was written, with its parameters as they are set and the couplings that it adds to.</summary>
     public static Problem ToProblem(LoadedModel loaded, int agent) => loaded.Source is { } source
         ? Gather(loaded.Model, [Restate(source, agent, loaded.Model.Sense)], CouplingsOf(loaded.Model, agent))
         : ToProblem(loaded.Model, agent);

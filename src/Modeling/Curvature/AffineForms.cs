@@ -1,6 +1,5 @@
 using Parley.Modeling.Derivatives;
 using Parley.Modeling.Expressions;
-using Parley.Modeling.Splitting;
 
 namespace Parley.Modeling.Curvature;
 

@@ -123,8 +123,8 @@ internal sealed class CompositionRules(ExpressionGraph graph, double[] lower, do
         var inner = _facts[basis];
         var power = Compose(OuterFunction.Power(inner.Range, exponent), inner);
         var hasConvexLog = exponent > 0 ? inner.HasConvexLog : IsConcaveAndNonNegative(basis);
-        var hasConvexSize =
-            inner.Bend == Bend.Affine || (inner.Range.Sign != 0 && inner.Bend.Times(inner.Range.Sign).Has(Bend.Convex));
+        var hasConvexSize = inner.Bend == Bend.Affine
+            || (inner.Range.Sign != 0 && inner.Bend.Times(inner.Range.Sign).Has(Bend.Convex));
         var hasConvexRoot = hasConvexLog || (exponent >= 1 && inner.HasConvexRoot)
             || (exponent >= 2 && hasConvexSize && power.Bend == Bend.Convex && power.Range.IsNonNegative);
         if (hasConvexLog || (exponent >= 0.5 && inner.HasConvexRoot))
@@ -142,8 +142,8 @@ internal sealed class CompositionRules(ExpressionGraph graph, double[] lower, do
 
     private static NodeFacts Extreme(Operation operation, NodeFacts one, NodeFacts other) => new(
         one.Bend & other.Bend & (operation == Operation.Max ? Bend.Convex : Bend.Concave),
-        new(Arithmetic.Apply(operation, one.Range.Low, other.Range.Low, 0),
-            Arithmetic.Apply(operation, one.Range.High, other.Range.High, 0)));
+        new(Arithmetic.Apply(operation, one.Range.Lower, other.Range.Lower, 0),
+            Arithmetic.Apply(operation, one.Range.Upper, other.Range.Upper, 0)));
 
     private bool IsConcaveAndNonNegative(int node) => _facts[node].Bend.Has(Bend.Concave) && _facts[node].Range.IsNonNegative;
 

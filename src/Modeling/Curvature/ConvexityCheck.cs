@@ -138,9 +138,8 @@ internal static class ConvexityCheck
         }
         for (var agent = 0; agent < tables.Length; agent++)
         {
-            var numbers = numbering.Variables[agent];
-            tables[agent] =
-                numbering.Agents[agent].Variables with { Lower = new double[numbers.Length], Upper = new double[numbers.Length] };
+            var (table, numbers) = (numbering.Agents[agent].Variables, numbering.Variables[agent]);
+            tables[agent] = table with { Lower = new double[numbers.Length], Upper = new double[numbers.Length] };
             for (var k = 0; k < numbers.Length; k++)
                 (tables[agent].Lower[k], tables[agent].Upper[k]) = bounds[numbers[k]];
         }

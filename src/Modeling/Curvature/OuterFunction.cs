@@ -24,14 +24,14 @@ internal readonly record struct OuterFunction(Bend Bend, int Slope, Interval Ran
                 Monotone(operation, argument, Bend.Concave, Interval.NonNegative),
             Operation.Acosh => Monotone(operation, argument, Bend.Concave, new(1, double.PositiveInfinity)),
             Operation.Sinh => Monotone(operation, argument, likeCube, Interval.All),
-            Operation.Tan when argument.Magnitude.High <= Math.PI / 2 => Monotone(operation, argument, likeCube, Interval.All),
+            Operation.Tan when argument.Magnitude.Upper <= Math.PI / 2 => Monotone(operation, argument, likeCube, Interval.All),
             Operation.Asin or Operation.Atanh => Monotone(operation, argument, likeCube, Unit),
             Operation.Tanh or Operation.Atan or Operation.Asinh => Monotone(operation, argument, likeCubeRoot, Interval.All),
             Operation.Acos => Monotone(operation, argument, likeCubeRoot, Unit) with { Slope = -1 },
             Operation.Abs or Operation.Cosh =>
                 Monotone(operation, argument.Magnitude, Bend.Convex, Interval.All) with { Slope = argument.Sign },
-            Operation.Sin => Wave(argument.Low / Math.PI, argument.High / Math.PI),
-            Operation.Cos => Wave(argument.Low / Math.PI + 0.5, argument.High / Math.PI + 0.5),
+            Operation.Sin => Wave(argument.Lower / Math.PI, argument.Upper / Math.PI),
+            Operation.Cos => Wave(argument.Lower / Math.PI + 0.5, argument.Upper / Math.PI + 0.5),
             _ => Unknown,
         };
     }
@@ -42,13 +42,13 @@ internal readonly record struct OuterFunction(Bend Bend, int Slope, Interval Ran
         var domain = double.IsInteger(exponent) ? Interval.All : Interval.NonNegative;
         argument = argument.Within(domain);
         var size = argument.Magnitude;
-        var sizes = Interval.Between(Math.Pow(size.Low, exponent), Math.Pow(size.High, exponent));
+        var sizes = Interval.Between(Math.Pow(size.Lower, exponent), Math.Pow(size.Upper, exponent));
         var (bend, slope) = (Bends.Of(exponent is >= 1 or < 0, exponent is > 0 and <= 1), exponent > 0 ? 1 : -1);
         var isEven = double.IsEvenInteger(exponent);
         return argument.Sign switch
         {
             1 => new(bend, slope, sizes, domain),
-            -1 => isEven ? new(bend, -slope, sizes, domain) : new(bend.Times(-1), slope, new(-sizes.High, -sizes.Low), domain),
+            -1 => isEven ? new(bend, -slope, sizes, domain) : new(bend.Times(-1), slope, new(-sizes.Upper, -sizes.Lower), domain),
             _ when isEven => new(exponent > 0 ? Bend.Convex : Bend.None, 0, sizes, domain),
             _ => exponent == 1 ? new(Bend.Affine, 1, argument, domain) : Unknown,
         };
@@ -57,7 +57,7 @@ internal readonly record struct OuterFunction(Bend Bend, int Slope, Interval Ran
     /// <summary>A constant raised to the argument.</summary>
     public static OuterFunction Exponential(double basis, Interval argument)
     {
-        var range = Interval.Between(Math.Pow(basis, argument.Low), Math.Pow(basis, argument.High));
+        var range = Interval.Between(Math.Pow(basis, argument.Lower), Math.Pow(basis, argument.Upper));
         return basis > 0 ? new(Bend.Convex, basis >= 1 ? 1 : -1, range, Interval.All) : Unknown;
     }
 
@@ -66,7 +66,7 @@ internal readonly record struct OuterFunction(Bend Bend, int Slope, Interval Ran
     /// </summary>
     public Bend After(Bend inner, Interval argument)
     {
-        if (!inner.Has(Bends.Of(argument.High > Domain.High, argument.Low < Domain.Low)))
+        if (!inner.Has(Bends.Of(argument.Upper > Domain.Upper, argument.Lower < Domain.Lower)))
             return Bend.None;
         return inner == Bend.Affine ? Bend : Slope == 0 ? Bend.None : Bend & inner.Times(Slope);
     }

@@ -160,9 +160,7 @@ internal sealed class ChainRulePlanner
 
     private VectorSums TakeSums()
     {
-        var sums = new VectorSums(_targets.ToArray(), _partStarts.ToArray(), _parts.ToArray());
-        _targets.Clear();
-        _parts.Clear();
+        var sums = new VectorSums(_targets.TakeAll(), _partStarts.ToArray(), _parts.TakeAll());
         _partStarts.Truncate(1);
         return sums;
     }

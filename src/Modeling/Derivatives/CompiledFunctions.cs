@@ -96,8 +96,8 @@ internal sealed class CompiledFunctions : IFunctions
 
     private EntryList JacobianEntries()
     {
-        var entries =
-            new EntryList(_functions.Count, _functions.VariableCount, FirstTermEntry + (_terms?.JacobianEntryCount() ?? 0));
+        var capacity = FirstTermEntry + (_terms?.JacobianEntryCount() ?? 0);
+        var entries = new EntryList(_functions.Count, _functions.VariableCount, capacity);
         for (var function = 0; function < _functions.Count; function++)
         {
             foreach (var variable in _functions.LinearPattern.Line(function))

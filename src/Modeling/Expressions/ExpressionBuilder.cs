@@ -157,8 +157,8 @@ internal sealed class ExpressionBuilder
             isParametric |= _nodes[operand].IsParametric;
         }
         var second = operands[operands.Length > 1 ? 1 : 0];
-        return Number(
-            Arithmetic.Apply(operation, PayloadOf(operands[0]), PayloadOf(second), PayloadOf(operands[^1])), isParametric);
+        var value = Arithmetic.Apply(operation, PayloadOf(operands[0]), PayloadOf(second), PayloadOf(operands[^1]));
+        return Number(value, isParametric);
     }
 
     private int Folded(double value, int left, int right) =>

@@ -14,7 +14,8 @@ internal sealed record ExpressionGraph(Operation[] Operations, double[] Payloads
 
     public int Count => Operations.Length;
 
-    public ReadOnlySpan<int> OperandsOf(int node) => Operands.AsSpan(OperandStarts[node], OperandStarts[node + 1] - OperandStarts[node]);
+    public ReadOnlySpan<int> OperandsOf(int node) =>
+        Operands.AsSpan(OperandStarts[node], OperandStarts[node + 1] - OperandStarts[node]);
 
     public int VariableOf(int node) => (int)Payloads[node];
 }

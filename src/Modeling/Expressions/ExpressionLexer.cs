@@ -3,27 +3,6 @@ using Parley.Modeling.Text;
 
 namespace Parley.Modeling.Expressions;
 
-internal enum Token
-{
-    End,
-    Number,
-    Name,
-
-    /// <summary>A name with the opening bracket that follows it.</summary>
-    Call,
-    Plus,
-    Minus,
-    Times,
-    Over,
-    Power,
-    Open,
-    Close,
-    Comma,
-    AtMost,
-    AtLeast,
-    Equal,
-}
-
 /// <summary>Cuts the text of an expression into tokens.</summary>
 internal ref struct ExpressionLexer(string text)
 {
@@ -49,19 +28,14 @@ internal ref struct ExpressionLexer(string text)
         _end = Math.Min(Start + 1, text.Length);
         Token = Start == text.Length ? Token.End : text[Start] switch
         {
-            '+' => Token.Plus,
-            '*' => Take('*') ? Token.Power : Token.Times,
-            '/' => Token.Over,
-            '^' => Token.Power,
+            '*' when Take('*') => Token.Power,
             '(' => Token.Open,
             ')' => Token.Close,
             ',' => Token.Comma,
             '<' or '>' or '=' => ReadRelation(),
-            '≤' => Token.AtMost,
-            '≥' => Token.AtLeast,
             '`' => ReadQuotedName(),
             (>= '0' and <= '9') or '.' => ReadNumber(),
-            var other => NumberText.IsMinus(other) ? Token.Minus : ReadName(),
+            var other => Symbols.TokenOf(other) is not Token.Name and var symbol ? symbol : ReadName(),
         };
     }
 
@@ -79,9 +53,8 @@ internal ref struct ExpressionLexer(string text)
     {
         _end = Start + NumberText.Measure(text.AsSpan(Start));
         if (!NumberText.TryParse(text.AsSpan(Start, _end - Start), out var number)) throw Fault("this is not a number");
-        if (_end + 1 < text.Length && text[_end] == ',' && char.IsAsciiDigit(text[_end + 1]))
-            throw Fault(
-                "a comma stands between digits; write numbers with a decimal point, and a space after an argument's comma");
+        if (NumberText.IsDecimalComma(text, _end))
+            throw Fault($"{NumberText.CommaBetweenDigits}, and a space after an argument's comma");
         Number = number;
         return Token.Number;
     }

@@ -108,8 +108,7 @@ internal sealed class ExpressionParser(ExpressionBuilder expressions)
 
     private void Wait(ref ExpressionLexer lexer, Operation function = default)
     {
-        if (_waiting.Count == InputLimits.Nesting)
-            throw lexer.Fault($"the nesting is past the limit of {InputLimits.Nesting} levels");
+        if (_waiting.Count == InputLimits.Nesting) throw lexer.Fault(InputLimits.TooDeep(InputLimits.Nesting));
         _waiting.Add(new Waiting(lexer.Token, function, lexer.Start, _operands.Count, 0));
     }
 

@@ -22,8 +22,7 @@ internal sealed class ExpressionWriter
     public ExpressionWriter(FunctionSet functions, string[] variableNames, string[] takenNames)
     {
         (_functions, _graph) = (functions, functions.Graph);
-        _variables =
-            Array.ConvertAll(variableNames, name => ExpressionLexer.IsPlainName(name) ? name : $"`{name.Replace("`", "``")}`");
+        _variables = Array.ConvertAll(variableNames, Spelled);
         _nodeNames = new string?[_graph.Count];
         DefineSharedNodes([.. takenNames]);
     }
@@ -60,6 +59,8 @@ internal sealed class ExpressionWriter
         if (constant != 0 || _text.Length == 0) WriteSign(constant).Append(NumberText.Format(Math.Abs(constant)));
         return TakeText();
     }
+
+    private static string Spelled(string name) => ExpressionLexer.IsPlainName(name) ? name : $"`{name.Replace("`", "``")}`";
 
     private void DefineSharedNodes(HashSet<string> takenNames)
     {

@@ -30,25 +30,4 @@ internal static class FunctionNames
         Operation.Atan2 or Operation.Min or Operation.Max or Operation.Less or Operation.LessOrEqual or Operation.Equal => 2,
         _ => 1,
     };
-
-    /// <summary>A warning that names the functions of these agents that have kinks or jumps, or null if all are smooth.</summary>
-    public static string? RoughnessWarning(IReadOnlyList<AgentModel> agents)
-    {
-        var isUsed = new bool[(int)First + Names.Length];
-        foreach (var agent in agents)
-        {
-            foreach (var operation in agent.Functions.Graph.Operations) isUsed[(int)operation] = true;
-        }
-
-        var rough = new List<string>();
-        for (var operation = Operation.Abs; operation <= Operation.Equal; operation++)
-        {
-            var isOnlyACondition = operation > Operation.If && isUsed[(int)Operation.If];
-            if (isUsed[(int)operation] && !isOnlyACondition) rough.Add(NameOf(operation));
-        }
-        return rough.Count == 0
-            ? null
-            : $"the model uses {string.Join(", ", rough)}, which {(rough.Count == 1 ? "is" : "are")} not smooth: " +
-              "the solve may stall where the function has a kink or a jump";
-    }
 }

@@ -46,13 +46,7 @@ internal sealed class GraphCollector(ExpressionBuilder source)
         if (_operations.Count == 0) return ExpressionGraph.Empty;
 
         _operandStarts.Add(_operands.Count);
-        var graph =
-            new ExpressionGraph(_operations.ToArray(), _payloads.ToArray(), _operandStarts.ToArray(), _operands.ToArray());
-        _operations.Clear();
-        _payloads.Clear();
-        _operandStarts.Clear();
-        _operands.Clear();
-        return graph;
+        return new ExpressionGraph(_operations.TakeAll(), _payloads.TakeAll(), _operandStarts.TakeAll(), _operands.TakeAll());
     }
 
     private void Append(int node)

@@ -1,4 +1,5 @@
 using Parley.Modeling.Text;
+using Parley.Numerics.Partitioning;
 
 namespace Parley.Modeling.Formats;
 
@@ -56,7 +57,7 @@ internal sealed class QuadraticDraft
 
     public LoadedModel Build(InputFile file, ReadOptions options, List<string> warnings)
     {
-        var (variables, integers) = (SingleModel.NewVariables(VariableNames.ToArray()), new List<string>());
+        var (variables, integers) = (VariableTable.Blank(VariableNames.ToArray()), new List<string>());
         for (var k = 0; k < variables.Count; k++)
         {
             (variables.Lower[k], variables.Upper[k]) = (Variables[k].Lower, Variables[k].Upper);
@@ -64,7 +65,7 @@ internal sealed class QuadraticDraft
         }
         SingleModel.CheckIntegers(file.Path, integers, options, warnings);
 
-        var rows = new RowTable(new string[Rows.Count], new double[Rows.Count], new double[Rows.Count]);
+        var rows = RowTable.Blank(new string[Rows.Count]);
         for (var k = 0; k < rows.Count; k++)
             (rows.Names[k], rows.Lower[k], rows.Upper[k]) = (Rows[k].Name, Rows[k].Lower, Rows[k].Upper);
 
@@ -74,18 +75,18 @@ internal sealed class QuadraticDraft
 
     private FunctionSet BuildFunctions(string path)
     {
-        var groups = new RowGroups(_entryFunctions.Span, Rows.Count + 1);
+        var groups = Buckets.Sort(_entryFunctions.Span, Rows.Count + 1);
         var builder = new FunctionSetBuilder();
         for (var row = 0; row < Rows.Count; row++)
         {
-            AddEntries(builder, groups.EntriesOf(row - Objective), 1);
+            AddEntries(builder, groups.Line(row - Objective), 1);
             if (!builder.EndFunction())
                 throw new ProblemException($"{path}: the row {Quote.Of(Rows[row].Name)} has an infinite coefficient");
         }
 
         var sign = Sense == ObjectiveSense.Maximize ? -1 : 1;
         builder.AddConstant(sign * ObjectiveConstant);
-        AddEntries(builder, groups.EntriesOf(0), sign);
+        AddEntries(builder, groups.Line(0), sign);
         return builder.EndFunction()
             ? builder.Build(Variables.Count)
             : throw new ProblemException($"{path}: the objective has an infinite coefficient");

@@ -5,10 +5,6 @@ namespace Parley.Modeling.Formats;
 /// <summary>The steps that every format with one model and no agents has in common.</summary>
 internal static class SingleModel
 {
-    /// <summary>Private variables whose bounds and starts are still 0.</summary>
-    public static VariableTable NewVariables(string[] names) =>
-        new(names, new double[names.Length], new double[names.Length], new double[names.Length], new bool[names.Length]);
-
     public static void CheckIntegers(string path, List<string> integers, ReadOptions options, List<string> warnings)
     {
         if (integers.Count == 0) return;

@@ -22,8 +22,8 @@ internal sealed class Addends
     {
         var (linear, products, terms) = (functions.LinearPattern, functions.Products, functions.Terms);
         var count = linear.EntryCount + products.First.Length + terms.Roots.Length;
-        (Starts, Functions, Kinds, Places) =
-            (new int[functions.Count + 1], new int[count], new AddendKind[count], new int[count]);
+        Starts = new int[functions.Count + 1];
+        (Functions, Kinds, Places) = (new int[count], new AddendKind[count], new int[count]);
         for (var function = 0; function < functions.Count; function++)
         {
             Append(function, AddendKind.Linear, linear.Starts);

@@ -1,4 +1,5 @@
 using Parley.Modeling.Derivatives;
+using Parley.Modeling.Expressions;
 using Parley.Numerics.Partitioning;
 using Parley.Numerics.Sparse;
 
@@ -80,8 +81,7 @@ internal sealed class AgentSplitter
         for (var k = 0; k < contributions.Length; k++)
             contributions[k] = _couplingNames[coupled[k]]!;
         var functions = ExtractFunctions(part, variables, rows);
-        return new AgentModel(
-            name, ExtractVariables(variables), ExtractRows(rows.AsSpan(0, own.Count)), contributions, functions);
+        return new AgentModel(name, ExtractVariables(variables), ExtractRows(own.Span), contributions, functions);
     }
 
     private static int[] CountHolders(SparsePattern held, int count)
@@ -125,7 +125,7 @@ internal sealed class AgentSplitter
 
     private VariableTable ExtractVariables(int[] variables)
     {
-        var (all, table) = (_agent.Variables, BlankTables.Variables(variables.Length));
+        var (all, table) = (_agent.Variables, VariableTable.Blank(new string[variables.Length]));
         for (var k = 0; k < variables.Length; k++)
         {
             var variable = variables[k];
@@ -138,7 +138,7 @@ internal sealed class AgentSplitter
 
     private RowTable ExtractRows(ReadOnlySpan<int> rows)
     {
-        var (all, table) = (_agent.Rows, BlankTables.Rows(rows.Length));
+        var (all, table) = (_agent.Rows, RowTable.Blank(new string[rows.Length]));
         for (var k = 0; k < rows.Length; k++)
             (table.Names[k], table.Lower[k], table.Upper[k]) = (all.Names[rows[k]], all.Lower[rows[k]], all.Upper[rows[k]]);
         return table;

@@ -75,8 +75,9 @@ internal sealed class FunctionAssembler
         {
             newNodes[node] = _nodeCount;
             copy.Operations[_nodeCount] = operation;
-            copy.Payloads[_nodeCount] =
-                operation == Operation.Variable ? newVariables[graph.VariableOf(node)] : graph.Payloads[node];
+            copy.Payloads[_nodeCount] = operation == Operation.Variable
+                ? newVariables[graph.VariableOf(node)]
+                : graph.Payloads[node];
             for (var k = 0; k < operands.Length; k++)
                 copy.Operands[_operandCount + k] = newNodes[operands[k]];
             copy.OperandStarts[_nodeCount + 1] = _operandCount + operands.Length;
@@ -97,13 +98,14 @@ internal sealed class FunctionAssembler
     private Storage Allocate(int variableCount)
     {
         var (products, terms) = (CountsToStarts(_productStarts), CountsToStarts(_termStarts));
+        var graph = new ExpressionGraph(
+            new Operation[_nodeCount], new double[_nodeCount], new int[_nodeCount + 1], new int[_operandCount]);
         _storage = new Storage(
             new EntryList(_constants.Length, variableCount, _linearCount),
             new double[_linearCount],
             new ProductList(_productStarts, new int[products], new int[products], new double[products]),
             new TermList(_termStarts, new int[terms], new double[terms]),
-            new ExpressionGraph(
-                new Operation[_nodeCount], new double[_nodeCount], new int[_nodeCount + 1], new int[_operandCount]));
+            graph);
         (_linearCount, _nodeCount, _operandCount) = (0, 0, 0);
         return _storage;
     }

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Parley.Modeling.Derivatives;
 using Parley.Numerics;
 using Parley.Numerics.Partitioning;
 
@@ -28,7 +27,7 @@ internal sealed class ModelMerger
     private ModelMerger(Model input, int groupCount)
     {
         (_input, _numbering) = (input, Numbering.Of(input));
-        _groups = groupCount == 1 ? new int[input.Agents.Count] : ChooseGroups(groupCount);
+        _groups = MergePlanner.Plan(input, _numbering, groupCount);
         _variableCrosses = Crossings(_numbering.Variables, _numbering.VariableCount);
         _rowCrosses = Crossings(_numbering.Rows, _numbering.RowCount);
         (_variablePlaces, _rowPlaces) = (new int[_numbering.VariableCount], new int[_numbering.RowCount]);
@@ -45,25 +44,6 @@ internal sealed class ModelMerger
 
     /// <summary>Merges into fewer agents than the input has, of even work and with little between them.</summary>
     public static Grouping Merge(Model input, int groupCount) => new ModelMerger(input, groupCount).Build(groupCount);
-
-    private int[] ChooseGroups(int groupCount)
-    {
-        var weights = new int[_input.Agents.Count];
-        var pins = new EntryList(_input.Couplings.Count + _numbering.VariableCount, weights.Length, _numbering.VariableCount);
-        for (var index = 0; index < weights.Length; index++)
-        {
-            var agent = _input.Agents[index];
-            weights[index] = Workload.Of(agent);
-            for (var k = 0; k < agent.Variables.Count; k++)
-            {
-                if (agent.Variables.IsShared[k])
-                    pins.Add(_input.Couplings.Count + _numbering.Variables[index][k], index);
-            }
-            foreach (var coupling in _numbering.Rows[index].AsSpan(agent.Rows.Count))
-                pins.Add(coupling, index);
-        }
-        return HypergraphPartitioner.Partition(pins.ToPattern(out _), weights, groupCount);
-    }
 
     /// <summary>By number: whether more than one group holds it.</summary>
     private bool[] Crossings(int[][] numbers, int count)
@@ -142,7 +122,7 @@ internal sealed class ModelMerger
 
     private VariableTable MergeVariables(ReadOnlySpan<int> members, int count)
     {
-        var merged = BlankTables.Variables(count);
+        var merged = VariableTable.Blank(new string[count]);
         foreach (var member in members)
         {
             var (agent, numbers) = (_input.Agents[member], _numbering.Variables[member]);
@@ -162,7 +142,7 @@ internal sealed class ModelMerger
 
     private RowTable MergeRows(ReadOnlySpan<int> members, int count)
     {
-        var merged = BlankTables.Rows(count);
+        var merged = RowTable.Blank(new string[count]);
         var (names, lower, upper) = merged;
         foreach (var member in members)
         {

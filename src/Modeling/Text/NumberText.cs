@@ -5,6 +5,9 @@ namespace Parley.Modeling.Text;
 /// <summary>Reads and writes numbers, alike in every format and every locale.</summary>
 internal static class NumberText
 {
+    public const string CommaBetweenDigits = "a comma stands between digits; " + PointAdvice;
+
+    private const string PointAdvice = "write numbers with a decimal point and no thousands separator";
     private const int LongestNumber = 400;
     private const ulong LargestExactInteger = 1UL << 53;
 
@@ -40,12 +43,16 @@ internal static class NumberText
         return exponentEnd > exponent ? exponentEnd : end;
     }
 
+    /// <summary>Whether the character at this index is a comma with a digit on each side.</summary>
+    public static bool IsDecimalComma(ReadOnlySpan<char> text, int at) =>
+        at > 0 && at + 1 < text.Length && text[at] == ',' && char.IsAsciiDigit(text[at - 1]) && char.IsAsciiDigit(text[at + 1]);
+
     /// <summary>Says why <see cref="TryParse"/> refused the text.</summary>
     public static string Complaint(ReadOnlySpan<char> text)
     {
         if (text.IsEmpty) return "a number is missing";
         return text.Contains(',') && TryParse(text.ToString().Replace(".", "").Replace(',', '.'), out _)
-            ? $"{Quote.Of(text)} has a comma; write numbers with a decimal point and no thousands separator"
+            ? $"{Quote.Of(text)} has a comma; {PointAdvice}"
             : $"{Quote.Of(text)} is not a number";
     }
 

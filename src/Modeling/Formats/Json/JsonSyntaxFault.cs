@@ -22,12 +22,11 @@ internal static class JsonSyntaxFault
     {
         if (isCutOff || after.Length == 0)
             return "the JSON ends too soon: the file is cut off, or a bracket or a quote is not closed";
-        if (before is [>= '0' and <= '9', ','] && char.IsAsciiDigit(after[0]))
-            return "a comma stands between digits; write numbers with a decimal point and no thousands separator";
+        if (NumberText.IsDecimalComma(before + after, before.Length - 1)) return NumberText.CommaBetweenDigits;
 
         return after[0] switch
         {
-            '\u2212' or '\u2013' => "JSON has no typographic minus; write '-'",
+            not '-' when NumberText.IsMinus(after[0]) => "JSON has no typographic minus; write '-'",
             '\u201c' or '\u201d' or '\u201e' or '\u2018' or '\u2019' or '\'' => "JSON takes only straight double quotes, \"",
             '\u00a0' => "JSON takes no no-break space outside quotes; write a plain space",
             '\r' or '\n' or '\t' => "text in quotes cannot hold a line break or a tab; is a closing quote missing?",

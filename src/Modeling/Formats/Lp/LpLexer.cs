@@ -2,31 +2,13 @@ using Parley.Modeling.Text;
 
 namespace Parley.Modeling.Formats.Lp;
 
-internal enum LpToken
-{
-    End,
-    Number,
-    Name,
-    Plus,
-    Minus,
-    Times,
-    Over,
-    Power,
-    Open,
-    Close,
-    Colon,
-    AtMost,
-    AtLeast,
-    Equal,
-}
-
 /// <summary>Cuts an LP file into tokens. A copy of a lexer looks ahead without moving the original.</summary>
 internal struct LpLexer(SourceText source)
 {
     private readonly string _text = source.Text;
     private int _end;
 
-    public LpToken Token { get; private set; }
+    public Token Token { get; private set; }
 
     public int Start { get; private set; }
 
@@ -36,12 +18,12 @@ internal struct LpLexer(SourceText source)
 
     public readonly ReadOnlySpan<char> Text => _text.AsSpan(Start, _end - Start);
 
-    public readonly bool IsRelation => Token >= LpToken.AtMost;
+    public readonly bool IsRelation => Token >= Token.AtMost;
 
-    public readonly bool IsSign => Token is LpToken.Plus or LpToken.Minus;
+    public readonly bool IsSign => Token is Token.Plus or Token.Minus;
 
     /// <summary>Whether the token is a name that a colon follows.</summary>
-    public readonly bool IsLabel => Token is LpToken.Name or LpToken.Number && Next().Token == LpToken.Colon;
+    public readonly bool IsLabel => Token is Token.Name or Token.Number && Next().Token == Token.Colon;
 
     /// <summary>
     /// For a number such as <c>2D+3</c>, its letter: it was read as Fortran's exponent, but could be a variable. Otherwise empty.
@@ -55,29 +37,25 @@ internal struct LpLexer(SourceText source)
         return next;
     }
 
-    public readonly bool Is(string keyword) => Token == LpToken.Name && Text.Equals(keyword, StringComparison.OrdinalIgnoreCase);
+    public readonly bool Is(string keyword) => Token == Token.Name && Text.Equals(keyword, StringComparison.OrdinalIgnoreCase);
 
     public void Advance()
     {
         SkipSpace();
         _end = Math.Min(Start + 1, _text.Length);
-        Token = Start == _text.Length ? LpToken.End : _text[Start] switch
+        Token = Start == _text.Length ? Token.End : _text[Start] switch
         {
-            '+' => LpToken.Plus,
-            '*' => LpToken.Times,
-            '/' => LpToken.Over,
-            '^' => LpToken.Power,
-            '[' => LpToken.Open,
-            ']' => LpToken.Close,
-            ':' => LpToken.Colon,
+            '[' => Token.Open,
+            ']' => Token.Close,
+            ':' => Token.Colon,
             '<' or '>' or '=' => ReadRelation(),
             '-' when At(_end) == '>' => throw Fault("indicator constraints (->) are not supported"),
             (>= '0' and <= '9') or '.' => ReadNumber(),
-            var other => NumberText.IsMinus(other) ? LpToken.Minus : ReadName(),
+            var other => Symbols.TokenOf(other) is not Token.Name and var symbol ? symbol : ReadName(),
         };
     }
 
-    public bool Take(LpToken token)
+    public bool Take(Token token)
     {
         if (Token != token) return false;
         Advance();
@@ -86,7 +64,7 @@ internal struct LpLexer(SourceText source)
 
     public readonly ProblemException Fault(string cause) => source.Fault(Math.Min(Start, _text.Length - 1), cause);
 
-    public readonly ProblemException Unexpected(string expected) => Token == LpToken.End
+    public readonly ProblemException Unexpected(string expected) => Token == Token.End
         ? Fault("the file ends without End, so it was cut off")
         : Fault($"expected {expected} but found {Quote.Of(Text)}");
 
@@ -103,16 +81,16 @@ internal struct LpLexer(SourceText source)
         (Start, StartsLine) = (at, startsLine);
     }
 
-    private LpToken ReadRelation()
+    private Token ReadRelation()
     {
         if (At(_end) == '=' || (_text[Start] == '=' && At(_end) is '<' or '>')) _end++;
-        return Text.Contains('<') ? LpToken.AtMost : Text.Contains('>') ? LpToken.AtLeast : LpToken.Equal;
+        return Text.Contains('<') ? Token.AtMost : Text.Contains('>') ? Token.AtLeast : Token.Equal;
     }
 
     /// <summary>
     /// A name may follow its coefficient with no space, so <c>2d1</c> is 2 times d1 unless a relation comes before.
     /// </summary>
-    private LpToken ReadNumber()
+    private Token ReadNumber()
     {
         _end = Start + NumberText.Measure(_text.AsSpan(Start));
         if (_end == Start) return ReadName();
@@ -123,11 +101,11 @@ internal struct LpLexer(SourceText source)
             while (char.IsAsciiDigit(At(_end)) || At(_end) is ',' or '.') _end++;
         }
         Number = NumberText.TryParse(Text, out var number) ? number : throw Fault(NumberText.Complaint(Text));
-        return LpToken.Number;
+        return Token.Number;
     }
 
     /// <summary>Square brackets that open inside a name belong to it, with all that they hold.</summary>
-    private LpToken ReadName()
+    private Token ReadName()
     {
         var depth = 0;
         for (_end = Start + 1; !Characters.IsSpace(At(_end)); _end++)
@@ -137,9 +115,9 @@ internal struct LpLexer(SourceText source)
             else if (next == ']' && depth > 0) depth--;
             else if (depth == 0 && EndsName(next)) break;
         }
-        return LpToken.Name;
+        return Token.Name;
     }
 
     private static bool EndsName(char next) =>
-        next is ']' or '+' or '*' or '^' or ':' or '<' or '>' or '=' or '\\' || NumberText.IsMinus(next);
+        next is ']' or '+' or '*' or '^' or ':' or '<' or '>' or '=' or '≤' or '≥' or '\\' || NumberText.IsMinus(next);
 }

@@ -45,11 +45,11 @@ internal sealed class LpReader
         while (section != LpSection.End)
         {
             if (LpHeader.Read(ref _lexer) is not LpSection.None and var next) section = next;
-            else if (_lexer.Token == LpToken.End) throw _lexer.Unexpected("End");
+            else if (_lexer.Token == Token.End) throw _lexer.Unexpected("End");
             else ReadStatement(section);
             if (section is LpSection.Minimize or LpSection.Maximize) throw _lexer.Fault("a second objective is not supported");
         }
-        if (_lexer.Token != LpToken.End) throw _lexer.Fault($"{Quote.Of(_lexer.Text)} stands after End");
+        if (_lexer.Token != Token.End) throw _lexer.Fault($"{Quote.Of(_lexer.Text)} stands after End");
     }
 
     private void ReadStatement(LpSection section)
@@ -91,7 +91,7 @@ internal sealed class LpReader
         if (_terms.ReadSum(ref _lexer, _draft.Rows.Count) != 0)
             throw _lexer.Fault("the row's left side has a constant, which solvers read in different ways; move it to the right");
         ReadTrailingLimit(ref row.Lower, ref row.Upper);
-        if (!_lexer.StartsLine && _lexer.Token != LpToken.End && !_lexer.IsLabel && _lexer.Text is not ";")
+        if (!_lexer.StartsLine && _lexer.Token != Token.End && !_lexer.IsLabel && _lexer.Text is not ";")
             throw _lexer.Fault($"{Quote.Of(_lexer.Text)} stands after the row's limit; the right side is one number");
 
         if (_lexer.Text is ";") _lexer.Advance();
@@ -145,15 +145,15 @@ internal sealed class LpReader
         SetLimit(relation, value, ref lower, ref upper);
     }
 
-    private void SetLimit(LpToken relation, double value, ref double atLeast, ref double atMost)
+    private void SetLimit(Token relation, double value, ref double atLeast, ref double atMost)
     {
-        if ((relation != LpToken.AtMost && double.IsFinite(atLeast)) || (relation != LpToken.AtLeast && double.IsFinite(atMost)))
+        if ((relation != Token.AtMost && double.IsFinite(atLeast)) || (relation != Token.AtLeast && double.IsFinite(atMost)))
             throw _lexer.Fault("the range before this needs '<=' twice or '>=' twice");
-        if (relation != LpToken.AtMost) atLeast = value;
-        if (relation != LpToken.AtLeast) atMost = value;
+        if (relation != Token.AtMost) atLeast = value;
+        if (relation != Token.AtLeast) atMost = value;
     }
 
-    private LpToken ReadRelation()
+    private Token ReadRelation()
     {
         var relation = _lexer.IsRelation ? _lexer.Token : throw _lexer.Unexpected("'+', '-', '<=', '>=' or '='");
         _lexer.Advance();

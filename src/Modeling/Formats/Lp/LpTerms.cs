@@ -12,16 +12,16 @@ internal sealed class LpTerms(QuadraticDraft draft)
     public double ReadSum(ref LpLexer lexer, int row)
     {
         var constant = 0.0;
-        var isTerm = lexer.Token is LpToken.Number or LpToken.Open || (lexer.Token == LpToken.Name && !LpHeader.IsAt(lexer));
+        var isTerm = lexer.Token is Token.Number or Token.Open || (lexer.Token == Token.Name && !LpHeader.IsAt(lexer));
         for (; isTerm || lexer.IsSign; isTerm = false)
         {
             var (coefficient, hasNumber) = ReadCoefficient(ref lexer);
-            var isConstant = lexer.Token != LpToken.Open && hasNumber && (lexer.Token != LpToken.Name || LpHeader.IsAt(lexer));
+            var isConstant = lexer.Token != Token.Open && hasNumber && (lexer.Token != Token.Name || LpHeader.IsAt(lexer));
             if (isConstant) constant += coefficient;
-            else if (lexer.Take(LpToken.Open)) ReadProducts(ref lexer, row, coefficient);
+            else if (lexer.Take(Token.Open)) ReadProducts(ref lexer, row, coefficient);
             else draft.AddLinear(row, ReadVariable(ref lexer), coefficient);
         }
-        return lexer.Token is LpToken.Times or LpToken.Power
+        return lexer.Token is Token.Times or Token.Power
             ? throw lexer.Fault("products and squares go between square brackets, as in [ x^2 + 2 x * y ]")
             : constant;
     }
@@ -30,21 +30,21 @@ internal sealed class LpTerms(QuadraticDraft draft)
     public static bool IsAtValue(LpLexer lexer)
     {
         ReadSign(ref lexer);
-        return lexer.Token == LpToken.Number || lexer.Is("inf") || lexer.Is("infinity");
+        return lexer.Token == Token.Number || lexer.Is("inf") || lexer.Is("infinity");
     }
 
     public static double ReadValue(ref LpLexer lexer)
     {
         var sign = ReadSign(ref lexer);
         if (!IsAtValue(lexer)) throw lexer.Unexpected("a number");
-        var value = lexer.Token == LpToken.Number ? lexer.Number : double.PositiveInfinity;
+        var value = lexer.Token == Token.Number ? lexer.Number : double.PositiveInfinity;
         lexer.Advance();
         return sign * value;
     }
 
     public int ReadVariable(ref LpLexer lexer)
     {
-        if (lexer.Token != LpToken.Name) throw lexer.Unexpected("a variable");
+        if (lexer.Token != Token.Name) throw lexer.Unexpected("a variable");
         var variable = draft.Variable(lexer.Text);
         lexer.Advance();
         return variable;
@@ -55,29 +55,29 @@ internal sealed class LpTerms(QuadraticDraft draft)
     {
         foreach (var (letter, lexer) in _fortranNumbers)
         {
-            if (draft.VariableNames.IndexOf(letter) >= 0)
-                throw lexer.Fault(
-                    $"{Quote.Of(lexer.Text)} could be a number or hold the variable {Quote.Of(letter)}; add spaces, "
-                    + "or write 'e'");
+            if (draft.VariableNames.IndexOf(letter) < 0) continue;
+
+            var doubt = $"{Quote.Of(lexer.Text)} could be a number or hold the variable {Quote.Of(letter)}";
+            throw lexer.Fault($"{doubt}; add spaces, or write 'e'");
         }
     }
 
     private static int ReadSign(ref LpLexer lexer)
     {
         var sign = 1;
-        for (; lexer.IsSign; lexer.Advance()) sign = lexer.Token == LpToken.Minus ? -sign : sign;
+        for (; lexer.IsSign; lexer.Advance()) sign = lexer.Token == Token.Minus ? -sign : sign;
         return sign;
     }
 
     private (double Coefficient, bool HasNumber) ReadCoefficient(ref LpLexer lexer)
     {
         var sign = ReadSign(ref lexer);
-        if (lexer.Token != LpToken.Number) return (sign, false);
+        if (lexer.Token != Token.Number) return (sign, false);
 
         if (!lexer.FortranLetter.IsEmpty) _fortranNumbers.TryAdd(lexer.FortranLetter.ToString(), lexer);
         var coefficient = sign * lexer.Number;
         lexer.Advance();
-        if (lexer.Token == LpToken.Times && lexer.Next().Token == LpToken.Name) lexer.Advance();
+        if (lexer.Token == Token.Times && lexer.Next().Token == Token.Name) lexer.Advance();
         return (coefficient, true);
     }
 
@@ -85,17 +85,17 @@ internal sealed class LpTerms(QuadraticDraft draft)
     private void ReadProducts(ref LpLexer lexer, int row, double factor)
     {
         _products.Clear();
-        while (!lexer.Take(LpToken.Close))
+        while (!lexer.Take(Token.Close))
         {
             if (_products.Count > 0 && !lexer.IsSign) throw lexer.Unexpected("'+', '-' or ']'");
             var (coefficient, first) = (ReadCoefficient(ref lexer).Coefficient, ReadVariable(ref lexer));
-            if (lexer.Take(LpToken.Times)) _products.Add(new Product(first, ReadVariable(ref lexer), coefficient));
-            else if (lexer.Take(LpToken.Power) && ReadValue(ref lexer) == 2)
+            if (lexer.Take(Token.Times)) _products.Add(new Product(first, ReadVariable(ref lexer), coefficient));
+            else if (lexer.Take(Token.Power) && ReadValue(ref lexer) == 2)
                 _products.Add(new Product(first, first, coefficient));
             else throw lexer.Fault("between square brackets, each term is a square, x^2, or a product, x * y");
         }
 
-        if (lexer.Take(LpToken.Over)) factor /= ReadValue(ref lexer);
+        if (lexer.Take(Token.Over)) factor /= ReadValue(ref lexer);
         foreach (var (first, second, coefficient) in _products.Span) draft.AddProduct(row, first, second, factor * coefficient);
     }
 

@@ -84,8 +84,8 @@ internal sealed class AcModel
     private void AddBalance(string kind, int bus, int[] powers, Func<Complex, double> part)
     {
         var (functions, drawnPerSquare) = (_model.Functions, _grid.Buses[bus].Shunt);
-        foreach (var generator in _model.GeneratorsByBus.EntriesOf(bus)) functions.AddLinear(powers[generator], 1);
-        foreach (var index in _model.BranchEndsByBus.EntriesOf(bus))
+        foreach (var generator in _model.GeneratorsByBus.Line(bus)) functions.AddLinear(powers[generator], 1);
+        foreach (var index in _model.BranchEndsByBus.Line(bus))
         {
             var end = _ends[index];
             drawnPerSquare += Complex.Conjugate(end.Near);

@@ -25,8 +25,8 @@ internal sealed class DcModel
 
     private void AddBalance(int bus)
     {
-        foreach (var generator in _model.GeneratorsByBus.EntriesOf(bus)) _model.Functions.AddLinear(_powers[generator], 1);
-        foreach (var end in _model.BranchEndsByBus.EntriesOf(bus)) AddFlow(_grid.Branches[end / 2], end % 2 == 0 ? -1 : 1);
+        foreach (var generator in _model.GeneratorsByBus.Line(bus)) _model.Functions.AddLinear(_powers[generator], 1);
+        foreach (var end in _model.BranchEndsByBus.Line(bus)) AddFlow(_grid.Branches[end / 2], end % 2 == 0 ? -1 : 1);
 
         var load = _grid.Buses[bus].Load.Real + _grid.Buses[bus].Shunt.Real;
         _model.EndRow($"balance_p[{_grid.Buses[bus].Number}]", new Interval(load, load), bus);

@@ -12,8 +12,7 @@ internal sealed record Grid(double BaseMva, Bus[] Buses, Generator[] Generators,
 /// <summary>
 /// A bus, known by its number in the file. Loads and shunts are active power + j · reactive power, as drawn at 1 per unit.
 /// </summary>
-internal sealed record Bus(
-    int Number, bool IsReference, Complex Load, Complex Shunt, Interval Voltage, int Area, int Zone);
+internal sealed record Bus(int Number, bool IsReference, Complex Load, Complex Shunt, Interval Voltage, int Area, int Zone);
 
 /// <summary>A generator, known by its row from 1, at a place in <see cref="Grid.Buses"/>.</summary>
 internal sealed record Generator(
@@ -22,15 +21,3 @@ internal sealed record Generator(
 /// <summary>A line or transformer, known by its row from 1, between places in <see cref="Grid.Buses"/>.</summary>
 internal sealed record Branch(
     int Row, int From, int To, Complex Impedance, double Charging, Complex Tap, double Rating, Interval Angle);
-
-internal readonly record struct Interval(double Lower, double Upper)
-{
-    public static Interval Everything => new(double.NegativeInfinity, double.PositiveInfinity);
-
-    public bool Contains(Interval other) => Lower <= other.Lower && other.Upper <= Upper;
-
-    /// <summary>The middle, or where an end is infinite the point nearest to 0.</summary>
-    public double Middle => double.IsFinite(Upper - Lower) ? (Lower + Upper) / 2 : Nearest(0);
-
-    public double Nearest(double value) => Math.Max(Lower, Math.Min(value, Upper));
-}

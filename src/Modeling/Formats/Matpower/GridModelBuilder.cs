@@ -1,4 +1,6 @@
 using Parley.Modeling.Text;
+using Parley.Numerics.Partitioning;
+using Parley.Numerics.Sparse;
 
 namespace Parley.Modeling.Formats.Matpower;
 
@@ -11,10 +13,10 @@ internal sealed class GridModelBuilder(Grid grid, string path)
     /// <summary>Takes the parts of the next row.</summary>
     public FunctionSetBuilder Functions { get; } = new();
 
-    public RowGroups GeneratorsByBus { get; } = new(Array.ConvertAll(grid.Generators, unit => unit.Bus), grid.Buses.Length);
+    public SparsePattern GeneratorsByBus { get; } = Buckets.Sort(GeneratorBuses(grid), grid.Buses.Length);
 
     /// <summary>Entry 2k is the from end of branch k, and entry 2k + 1 its to end.</summary>
-    public RowGroups BranchEndsByBus { get; } = new(BranchEnds(grid), grid.Buses.Length);
+    public SparsePattern BranchEndsByBus { get; } = Buckets.Sort(BranchEnds(grid), grid.Buses.Length);
 
     public int AddVariable(string name, Interval bounds, double start, int bus)
     {
@@ -23,7 +25,7 @@ internal sealed class GridModelBuilder(Grid grid, string path)
     }
 
     public int AddAngle(int bus, double start = 0) =>
-        AddVariable($"va[{grid.Buses[bus].Number}]", grid.Buses[bus].IsReference ? default : Interval.Everything, start, bus);
+        AddVariable($"va[{grid.Buses[bus].Number}]", grid.Buses[bus].IsReference ? default : Interval.All, start, bus);
 
     public void EndRow(string name, Interval limits, int bus)
     {
@@ -34,7 +36,7 @@ internal sealed class GridModelBuilder(Grid grid, string path)
 
     public void AddAngleLimit(Branch branch, int fromAngle, int toAngle)
     {
-        if (branch.Angle.Contains(Interval.Everything)) return;
+        if (branch.Angle.Contains(Interval.All)) return;
         Functions.AddLinear(fromAngle, 1);
         Functions.AddLinear(toAngle, -1);
         EndRow($"angle[{branch.Row}]", branch.Angle, branch.From);
@@ -54,15 +56,14 @@ internal sealed class GridModelBuilder(Grid grid, string path)
         }
 
         var start = cost.Pieces.Max(line => line[0] + line[1] * bounds.Middle);
-        var ceiling = AddVariable($"cost_{kind}[{generator.Row}]", Interval.Everything, start, generator.Bus);
+        var ceiling = AddVariable($"cost_{kind}[{generator.Row}]", Interval.All, start, generator.Bus);
         _costs.Add(new CostTerm(ceiling, [0, 1]));
         for (var k = 0; k < cost.Pieces.Length; k++)
         {
             Functions.AddLinear(ceiling, 1);
             Functions.AddLinear(power, -cost.Pieces[k][1]);
-            EndRow(
-                $"segment_{kind}[{generator.Row},{k + 1}]", new Interval(cost.Pieces[k][0], double.PositiveInfinity),
-                generator.Bus);
+            var limits = new Interval(cost.Pieces[k][0], double.PositiveInfinity);
+            EndRow($"segment_{kind}[{generator.Row},{k + 1}]", limits, generator.Bus);
         }
         return power;
     }
@@ -70,18 +71,18 @@ internal sealed class GridModelBuilder(Grid grid, string path)
     public LoadedModel Build(string name, GridRegions by, List<string> warnings)
     {
         var (variableItems, rowItems) = (_variables.ToArray(), _rows.ToArray());
-        var variables = SingleModel.NewVariables(new string[variableItems.Length]);
+        var variables = VariableTable.Blank(new string[variableItems.Length]);
         for (var k = 0; k < variables.Count; k++)
             (variables.Names[k], (variables.Lower[k], variables.Upper[k]), variables.Start[k], _) = variableItems[k];
-        var rows = new RowTable(new string[rowItems.Length], new double[rowItems.Length], new double[rowItems.Length]);
+        var rows = RowTable.Blank(new string[rowItems.Length]);
         for (var k = 0; k < rows.Count; k++) (rows.Names[k], (rows.Lower[k], rows.Upper[k]), _, _) = rowItems[k];
 
         AddCosts();
         var agent = new AgentModel(name, variables, rows, [], Functions.Build(variables.Count));
+        var region = by == GridRegions.Area ? "area" : "zone";
         var hints = by == GridRegions.None
             ? null
-            : AgentLabels.ToHints(
-                by == GridRegions.Area ? "area" : "zone", RegionsOf(variableItems, by), RegionsOf(rowItems, by));
+            : AgentLabels.ToHints(region, RegionsOf(variableItems, by), RegionsOf(rowItems, by));
         if (hints?.AgentNames is [var only]) warnings.Add($"{path}: every bus is in {only}, so there is one agent");
         return SingleModel.Load(path, ObjectiveSense.Minimize, agent, warnings) with { Hints = hints, Grid = grid };
     }
@@ -103,6 +104,8 @@ internal sealed class GridModelBuilder(Grid grid, string path)
 
     private int[] RegionsOf(Item[] items, GridRegions by) =>
         Array.ConvertAll(items, item => by == GridRegions.Area ? grid.Buses[item.Bus].Area : grid.Buses[item.Bus].Zone);
+
+    private static int[] GeneratorBuses(Grid grid) => Array.ConvertAll(grid.Generators, generator => generator.Bus);
 
     private static int[] BranchEnds(Grid grid)
     {

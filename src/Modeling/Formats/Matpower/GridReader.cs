@@ -106,8 +106,8 @@ internal sealed class GridReader(SourceText source, MatlabScript script, List<st
             if (impedance == Complex.Zero) throw table.Fault(row, "a branch in service needs an impedance, but r and x are 0");
             if (table.Limit(row, rateA) < 0) throw table.Fault(row, "the rating is negative");
 
-            var tap = Complex.FromPolarCoordinates(
-                table.Number(row, ratio) is not 0 and var turns ? turns : 1, table.Number(row, shift) * Degree);
+            var turns = table.Number(row, ratio);
+            var tap = Complex.FromPolarCoordinates(turns == 0 ? 1 : turns, table.Number(row, shift) * Degree);
             var rating = table.Limit(row, rateA) is not 0 and var limit
                 ? Bounds.Widen(limit) / _baseMva
                 : double.PositiveInfinity;
@@ -119,7 +119,7 @@ internal sealed class GridReader(SourceText source, MatlabScript script, List<st
     private Interval ReadAngle(CaseTable table, int row)
     {
         const int angmin = 12, angmax = 13;
-        if (!IsVersion2) return Interval.Everything;
+        if (!IsVersion2) return Interval.All;
 
         var (lower, upper) = (table.Limit(row, angmin), table.Limit(row, angmax));
         if ((lower == 0) != (upper == 0)) WarnOnce(table, row, "an angle limit of 0 is taken as no limit");

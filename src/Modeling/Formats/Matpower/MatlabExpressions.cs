@@ -15,8 +15,7 @@ internal sealed class MatlabExpressions(MatlabScanner scanner, Dictionary<string
     /// <param name="isCell">Whether the expression stands in square brackets, where <c>1 -2</c> is two cells.</param>
     public MatlabMatrix Evaluate(bool isCell = false)
     {
-        if (++_depth > InputLimits.CaseNesting)
-            throw scanner.Fault($"the nesting is past the limit of {InputLimits.CaseNesting} levels");
+        if (++_depth > InputLimits.CaseNesting) throw scanner.Fault(InputLimits.TooDeep(InputLimits.CaseNesting));
 
         var sum = Product();
         while (scanner.Peek() is '+' or '-' && !(isCell && scanner.FollowsSpace && !Characters.IsSpace(scanner.Ahead(1))))
@@ -111,8 +110,8 @@ internal sealed class MatlabExpressions(MatlabScanner scanner, Dictionary<string
         var matrix = Find(name);
         if (scanner.Ahead(0) != '(') return matrix;
         var (places, columns) = Subscripts(matrix);
-        return new MatlabMatrix(
-            columns == 0 ? 0 : places.Length / columns, columns, Array.ConvertAll(places, place => matrix.Cells[place]));
+        var rows = columns == 0 ? 0 : places.Length / columns;
+        return new MatlabMatrix(rows, columns, Array.ConvertAll(places, place => matrix.Cells[place]));
     }
 
     private MatlabMatrix Bracketed()

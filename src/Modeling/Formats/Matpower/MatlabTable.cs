@@ -1,3 +1,5 @@
+using Parley.Modeling.Text;
+
 namespace Parley.Modeling.Formats.Matpower;
 
 /// <summary>Reads a matrix that is written out between square brackets.</summary>
@@ -34,7 +36,7 @@ internal static class MatlabTable
             hasBareSpace |= !hasComma;
         }
         return hasBareComma && hasBareSpace
-            ? throw scanner.Fault("a comma stands between digits; write numbers with a decimal point and no thousands separator")
+            ? throw scanner.Fault(NumberText.CommaBetweenDigits)
             : cells.Count - first;
     }
 

@@ -1,3 +1,5 @@
+using Parley.Numerics.Sparse;
+
 namespace Parley.Modeling.Formats.Matpower;
 
 /// <summary>
@@ -14,7 +16,7 @@ internal sealed record QuietStart(double[] Magnitudes, double[] Angles)
     /// <summary>
     /// From the flat start, each bus in turn takes the voltage that makes its branches' squared currents least.
     /// </summary>
-    public static QuietStart Of(Grid grid, RowGroups branchEndsByBus)
+    public static QuietStart Of(Grid grid, SparsePattern branchEndsByBus)
     {
         var start = new QuietStart(Array.ConvertAll(grid.Buses, bus => Inside(bus.Voltage, 1)), new double[grid.Buses.Length]);
         var pulls = new Pull[2 * grid.Branches.Length];
@@ -29,7 +31,7 @@ internal sealed record QuietStart(double[] Magnitudes, double[] Angles)
         for (var sweep = 0; sweep < Sweeps; sweep++)
         {
             for (var bus = 0; bus < grid.Buses.Length; bus++)
-                start.Settle(bus, grid.Buses[bus], pulls, branchEndsByBus.EntriesOf(bus));
+                start.Settle(bus, grid.Buses[bus], pulls, branchEndsByBus.Line(bus));
         }
         return start;
     }

@@ -91,8 +91,8 @@ internal sealed class MpsReader
             case MpsSection.QcMatrix when _line.Count == 1:
                 throw _line.Fault("QCMATRIX needs the name of a row");
             case >= MpsSection.QuadObj and <= MpsSection.QcMatrix:
-                _matrix =
-                    new MpsQuadratic(_draft, section, _line.Count > 1 ? _rows.Find(_line.Rest, _line) : QuadraticDraft.Objective);
+                var row = _line.Count > 1 ? _rows.Find(_line.Rest, _line) : QuadraticDraft.Objective;
+                _matrix = new MpsQuadratic(_draft, section, row);
                 break;
         }
     }

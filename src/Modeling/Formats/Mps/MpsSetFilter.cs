@@ -12,10 +12,10 @@ internal sealed class MpsSetFilter(string section, List<string> warnings)
     {
         _first ??= set.ToString();
         if (set.SequenceEqual(_first)) return true;
+        if (_hasWarned) return false;
 
-        if (!_hasWarned)
-            warnings.Add(
-                line.Fault($"{section} has a second set, {Quote.Of(set)}; only the first, {Quote.Of(_first)}, is used").Message);
+        var cause = $"{section} has a second set, {Quote.Of(set)}; only the first, {Quote.Of(_first)}, is used";
+        warnings.Add(line.Fault(cause).Message);
         _hasWarned = true;
         return false;
     }

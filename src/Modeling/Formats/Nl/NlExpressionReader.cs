@@ -77,8 +77,7 @@ internal sealed class NlExpressionReader(NlInput input, NlHeader header, Express
 
         const int sum = 54;
         if (count == 0 && code != sum) throw input.Fault($"the operator o{code} has no operands");
-        if (_open.Count == InputLimits.Nesting)
-            throw input.Fault($"the nesting is past the limit of {InputLimits.Nesting} levels");
+        if (_open.Count == InputLimits.Nesting) throw input.Fault(InputLimits.TooDeep(InputLimits.Nesting));
         _open.Add(new OpenOperator(code, _operands.Count, _operands.Count + count));
     }
 

@@ -90,8 +90,8 @@ internal sealed class NlHeader
         foreach (var word in words)
         {
             if (word.Length == 0) continue;
-            numbers.Add(
-                NumberText.TryParse(word, out var number) ? number : throw source.Fault(start, NumberText.Complaint(word)));
+            if (!NumberText.TryParse(word, out var number)) throw source.Fault(start, NumberText.Complaint(word));
+            numbers.Add(number);
         }
         return numbers.ToArray();
     }
@@ -108,8 +108,9 @@ internal sealed class NlHeader
         }
 
         const int nameLengthsLine = 8;
-        if (total > fileLength && line != nameLengthsLine)
-            throw source.Fault(
-                _length, $"the header declares {total}, more than a file of {fileLength} bytes can hold; was it cut off?");
+        if (total <= fileLength || line == nameLengthsLine) return;
+
+        var cause = $"the header declares {total}, more than a file of {fileLength} bytes can hold; was it cut off?";
+        throw source.Fault(_length, cause);
     }
 }

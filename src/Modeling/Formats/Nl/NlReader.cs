@@ -25,9 +25,8 @@ internal sealed class NlReader
         (_header, _input) = NlHeader.Read(file, warnings);
         _expressions = new NlExpressionReader(_input, _header, _builder.Expressions);
         _suffixes = new NlSuffixes(_input, _header);
-        _variables = SingleModel.NewVariables(NlNames.Read(file, ".col", "v", _header.Variables, warnings));
-        _rows = new RowTable(
-            NlNames.Read(file, ".row", "c", _header.Rows, warnings), new double[_header.Rows], new double[_header.Rows]);
+        _variables = VariableTable.Blank(NlNames.Read(file, ".col", "v", _header.Variables, warnings));
+        _rows = RowTable.Blank(NlNames.Read(file, ".row", "c", _header.Rows, warnings));
         _bodies = new Body[_header.Rows + _header.Objectives];
     }
 
@@ -152,7 +151,7 @@ internal sealed class NlReader
         var agent = new AgentModel(file.Stem, _variables, _rows, [], BuildFunctions(file.Path));
         if (_header.Objectives > 1)
             warnings.Add($"{file.Path}: the file has {_header.Objectives} objectives, and only the first is used");
-        if (FunctionNames.RoughnessWarning([agent]) is { } warning) warnings.Add($"{file.Path}: {warning}");
+        if (Roughness.WarningOf([agent]) is { } warning) warnings.Add($"{file.Path}: {warning}");
         return SingleModel.Load(file.Path, _sense, agent, warnings) with { Hints = _suffixes.Hints() };
     }
 
@@ -162,8 +161,8 @@ internal sealed class NlReader
         {
             Add(_bodies[row], 1);
             var constant = _builder.TakeConstant();
-            (_rows.Lower[row], _rows.Upper[row]) =
-                (Bounds.Widen(_rows.Lower[row]) - constant, Bounds.Widen(_rows.Upper[row]) - constant);
+            _rows.Lower[row] = Bounds.Widen(_rows.Lower[row]) - constant;
+            _rows.Upper[row] = Bounds.Widen(_rows.Upper[row]) - constant;
             if (!_builder.EndFunction() || !double.IsFinite(constant))
                 throw new ProblemException($"{path}: the row {Quote.Of(_rows.Names[row])} has a part with no finite value");
         }

@@ -16,16 +16,15 @@ internal sealed class NlSuffixes(NlInput input, NlHeader header)
             throw input.Fault($"special ordered sets (the suffix {Quote.Of(name)}) are not supported");
 
         var target = kind & TargetMask;
-        var size =
-            target switch { OnVariables => header.Variables, OnRows => header.Rows, OnObjectives => header.Objectives, _ => 1 };
+        var size = SizeOf(target);
         var labels = name != "agent" ? null
             : target == OnVariables ? _variableLabels ??= Unlabelled(size)
             : target == OnRows ? _rowLabels ??= Unlabelled(size)
             : null;
         for (var k = 0; k < count; k++)
         {
-            var (index, value) =
-                (input.Index(size, "item for this suffix"), (kind & RealFlag) != 0 ? input.Real() : input.Integer());
+            var index = input.Index(size, "item for this suffix");
+            var value = (kind & RealFlag) != 0 ? input.Real() : input.Integer();
             if (labels is null) continue;
             if (value != (int)value) throw input.Fault($"the suffix 'agent' takes whole numbers, not {value}");
             labels[index] = value >= 0 ? (int)value : target == OnRows ? AgentHints.Coupling : AgentHints.Unassigned;
@@ -44,9 +43,17 @@ internal sealed class NlSuffixes(NlInput input, NlHeader header)
             _variableLabels.AsSpan().Replace(AgentHints.Unassigned, 0);
             _rowLabels.AsSpan().Replace(AgentHints.Unassigned, 0);
         }
-        return AgentLabels.ToHints(
-            "agent", _variableLabels ?? Unlabelled(header.Variables), _rowLabels ?? Unlabelled(header.Rows));
+        var (variables, rows) = (_variableLabels ?? Unlabelled(header.Variables), _rowLabels ?? Unlabelled(header.Rows));
+        return AgentLabels.ToHints("agent", variables, rows);
     }
+
+    private int SizeOf(int target) => target switch
+    {
+        OnVariables => header.Variables,
+        OnRows => header.Rows,
+        OnObjectives => header.Objectives,
+        _ => 1,
+    };
 
     private static int[] Unlabelled(int count) => AgentLabels.Filled(count, AgentHints.Unassigned);
 }

@@ -33,16 +33,15 @@ internal sealed class AgentCompiler
 
     public AgentModel Compile(double[] parameters, FunctionSetBuilder builder)
     {
-        var names = Declarations.RowNames;
-        var rows = new RowTable(names, new double[names.Length], new double[names.Length]);
-        var compiler = new FunctionCompiler(this, parameters, builder);
+        var rows = RowTable.Blank(Declarations.RowNames);
+        var reader = new FunctionReader(this, parameters, builder);
         var useStarts = new int[CostIndex + 2];
         for (var function = 0; function <= CostIndex; function++)
         {
-            compiler.Compile(function, rows);
-            useStarts[function + 1] = compiler.Scope.UsedParameters.Count;
+            reader.Read(function, rows);
+            useStarts[function + 1] = reader.Scope.UsedParameters.Count;
         }
-        (_useStarts, _usedParameters) = (useStarts, compiler.Scope.UsedParameters.ToArray());
+        (_useStarts, _usedParameters) = (useStarts, reader.Scope.UsedParameters.ToArray());
         return new AgentModel(
             Source.Name, Declarations.Variables, rows, Declarations.Contributions, builder.Build(Declarations.Variables.Count));
     }
@@ -53,12 +52,12 @@ internal sealed class AgentCompiler
         if (!HasSeparateFunctions) return Compile(parameters, builder);
 
         var rows = current.Rows with { Lower = [.. current.Rows.Lower], Upper = [.. current.Rows.Upper] };
-        var compiler = new FunctionCompiler(this, parameters, builder);
+        var reader = new FunctionReader(this, parameters, builder);
         var changed = new GrowingArray<int>();
         for (var function = 0; function <= CostIndex; function++)
         {
             if (!UsesChanged(function, currentParameters, parameters)) continue;
-            compiler.Compile(function, rows);
+            reader.Read(function, rows);
             changed.Add(function);
         }
         var fresh = builder.Build(current.Variables.Count);

@@ -51,9 +51,8 @@ internal sealed class AgentDeclarations
             if (inherited == 0 || (uint)Names.IndexOf(written[k].Name) >= inherited) Declare(written[k].Name, "variables", k);
         }
 
-        var count = Names.Count;
-        var table = new VariableTable(Names.ToArray(), new double[count], new double[count], new double[count], new bool[count]);
-        for (var index = 0; index < count; index++)
+        var table = VariableTable.Blank(Names.ToArray());
+        for (var index = 0; index < table.Count; index++)
         {
             table.Lower[index] = index < inherited ? basis!.Lower[index] : double.NegativeInfinity;
             table.Upper[index] = index < inherited ? basis!.Upper[index] : double.PositiveInfinity;
@@ -83,8 +82,10 @@ internal sealed class AgentDeclarations
         {
             var index = Names.IndexOf(shared[k]);
             if (index < 0)
-                throw _source.Fault(
-                    $"the shared name {Quote.Of(shared[k])} is not its variable{Names.Suggestion(shared[k])}", "shared", k);
+            {
+                var cause = $"the shared name {Quote.Of(shared[k])} is not its variable{Names.Suggestion(shared[k])}";
+                throw _source.Fault(cause, "shared", k);
+            }
             Variables.IsShared[index] = true;
         }
     }

@@ -1,5 +1,7 @@
 using Google.Protobuf.Collections;
 using Parley.Modeling.Text;
+using Parley.Numerics.Partitioning;
+using Parley.Numerics.Sparse;
 using Parley.V1;
 
 namespace Parley.Modeling.Formats.Problems;
@@ -9,7 +11,7 @@ internal sealed class SparseArrays
 {
     private readonly AgentSource _source;
     private readonly SparseParts _parts;
-    private readonly RowGroups _rows;
+    private readonly SparsePattern _rows;
 
     public SparseArrays(AgentSource source)
     {
@@ -24,12 +26,12 @@ internal sealed class SparseArrays
         foreach (var vector in _parts.Contributions.Values)
             CheckIndices("contributions", "columns", vector.Columns, vector.Values, variables);
         if (_parts.QuadraticCost is { } quadratic) CheckBothTriangles(quadratic);
-        _rows = new RowGroups(_parts.Constraints?.Rows.ToArray(), rows);
+        _rows = Buckets.Sort(_parts.Constraints?.Rows.ToArray(), rows);
     }
 
     public void AddConstraint(int row, FunctionSetBuilder builder)
     {
-        foreach (var entry in _rows.EntriesOf(row))
+        foreach (var entry in _rows.Line(row))
             builder.AddLinear(_parts.Constraints.Columns[entry], _parts.Constraints.Values[entry]);
     }
 

@@ -4,8 +4,8 @@ using Parley.V1;
 
 namespace Parley.Modeling.Formats.Problems;
 
-/// <summary>Compiles an agent's functions, any or all of them, for one set of parameter values.</summary>
-internal sealed class FunctionCompiler
+/// <summary>Reads an agent's functions, any or all of them, into a builder, for one set of parameter values.</summary>
+internal sealed class FunctionReader
 {
     private const string NoFiniteValue = "has a part with no finite value, such as a division by 0 or the logarithm of 0";
 
@@ -15,7 +15,7 @@ internal sealed class FunctionCompiler
     private readonly ExpressionParser _parser;
     private readonly int[] _basisNodes;
 
-    public FunctionCompiler(AgentCompiler agent, double[] parameters, FunctionSetBuilder builder)
+    public FunctionReader(AgentCompiler agent, double[] parameters, FunctionSetBuilder builder)
     {
         (_agent, _source, _builder) = (agent, agent.Source, builder);
         _parser = new ExpressionParser(builder.Expressions);
@@ -29,7 +29,7 @@ internal sealed class FunctionCompiler
     private int InheritedRows => _source.Basis?.Rows.Count ?? 0;
 
     /// <summary>Adds one function to the builder, and for a row also sets its limits.</summary>
-    public void Compile(int function, RowTable rows)
+    public void Read(int function, RowTable rows)
     {
         try
         {

@@ -1,6 +1,4 @@
-using Parley.Modeling.Expressions;
-
-namespace Parley.Modeling.Splitting;
+namespace Parley.Modeling.Expressions;
 
 /// <summary>Finds the nodes below some roots, each once, in time that depends on their count alone.</summary>
 internal sealed class GraphWalk(ExpressionGraph graph)
