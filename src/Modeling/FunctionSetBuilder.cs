@@ -65,6 +65,9 @@ internal sealed class FunctionSetBuilder
         foreach (var summand in _flattener.Flatten(node, coefficient)) AddSummand(summand.Node, summand.Coefficient);
     }
 
+    /// <summary>Whether <see cref="Add"/> may take all these: a sum that many share is written out in each of them.</summary>
+    public bool FitsExpansionLimit(ReadOnlySpan<int> nodes) => _flattener.FitsLimit(nodes);
+
     /// <summary>Adds a multiple of a function of another set over the same variables.</summary>
     /// <param name="source">The other set.</param>
     /// <param name="function">The function's place in it.</param>
@@ -109,7 +112,6 @@ internal sealed class FunctionSetBuilder
     {
         Expressions.Clear();
         _graph.ForgetSource();
-        _flattener.ForgetWork();
     }
 
     public FunctionSet Build(int variableCount)

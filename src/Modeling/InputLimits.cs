@@ -18,5 +18,8 @@ internal static class InputLimits
     /// <summary>The cells that a MATPOWER case's statements may compute, for each character of the file.</summary>
     public const int CaseCellsPerCharacter = 20;
 
+    public static string TooExpanded =>
+        $"written out in each row that uses them, the defined sums pass the limit of {Expansion} terms";
+
     public static string TooDeep(int limit) => $"the nesting is past the limit of {limit} levels";
 }

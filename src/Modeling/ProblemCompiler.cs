@@ -16,7 +16,7 @@ internal static class ProblemCompiler
         var source = Declare(problem, origin, warnings).With(options.Settings);
         var sense = CommonSense(source.Agents);
         var couplings = CouplingCheck.CompileRows(problem, source.Agents, origin, warnings);
-        if (!options.IsPiece) CouplingCheck.WarnOfLoneSharedNames(source.Agents, warnings);
+        if (!options.IsPiece) CouplingCheck.CheckSharedNames(source.Agents, warnings);
 
         var builder = new FunctionSetBuilder();
         var agents = new AgentModel[source.Agents.Length];

@@ -15,7 +15,6 @@ internal sealed class SumFlattener(ExpressionBuilder expressions)
     private readonly GrowingArray<int> _operandsFirst = new();
     private readonly GrowingArray<Summand> _summands = new();
     private int _visit;
-    private long _work;
 
     /// <summary>The summands of coefficient · root, in the order written. They are valid until the next call.</summary>
     public ReadOnlySpan<Summand> Flatten(int root, double coefficient)
@@ -34,8 +33,17 @@ internal sealed class SumFlattener(ExpressionBuilder expressions)
         return _summands.Span;
     }
 
-    /// <summary>Starts the count towards <see cref="InputLimits.Expansion"/> again, for a builder that was cleared.</summary>
-    public void ForgetWork() => _work = 0;
+    /// <summary>Whether flattening all these stays within <see cref="InputLimits.Expansion"/>. Nothing is stored.</summary>
+    public bool FitsLimit(ReadOnlySpan<int> roots)
+    {
+        var left = InputLimits.Expansion + 10L * expressions.Count;
+        for (var k = 0; k < roots.Length && left >= 0; k++)
+        {
+            Order(roots[k]);
+            foreach (var sum in _operandsFirst.Span) left -= PartsOf(sum).Length;
+        }
+        return left >= 0;
+    }
 
     private void Order(int root)
     {
@@ -58,10 +66,6 @@ internal sealed class SumFlattener(ExpressionBuilder expressions)
         _lastVisit[node] = _visit;
         _weights[node] = 0;
         var parts = PartsOf(node);
-        if ((_work += parts.Length) > InputLimits.Expansion + 10L * expressions.Count)
-            throw new ExpressionException(
-                $"written out in each row that uses them, the defined sums pass the limit of {InputLimits.Expansion} terms", 0);
-
         if (parts.IsEmpty) _summands.Add(new Summand(0, node));
         else _pending.Add(~node);
         for (var k = parts.Length - 1; k >= 0; k--) _pending.Add(parts[k]);

@@ -18,9 +18,12 @@ internal static class SingleModel
         warnings.Add($"{path}: {subject} integer but taken as continuous, so the answer is that of the relaxation");
     }
 
-    /// <summary>Makes huge bounds infinite, checks them, and wraps the model.</summary>
+    /// <summary>Makes huge bounds infinite, checks them and the names, and wraps the model.</summary>
     public static LoadedModel Load(string path, ObjectiveSense sense, AgentModel agent, List<string> warnings)
     {
+        if (LookAlikes.FindPair(agent.Variables.Names) is var (one, other))
+            throw new ProblemException($"{path}: the variables {LookAlikes.Complaint(one, other)}");
+
         WidenAndCheck(path, "variable", agent.Variables.Names, agent.Variables.Lower, agent.Variables.Upper);
         WidenAndCheck(path, "row", agent.Rows.Names, agent.Rows.Lower, agent.Rows.Upper);
         return new LoadedModel(new Model(agent.Name, sense, [agent], []), InputKind.SingleModel, warnings);

@@ -9,22 +9,13 @@ internal static class Quote
     private const int Longest = 80;
 
     /// <summary>The text between quotes, cut short if it is long, with control and invisible characters spelled out.</summary>
-    public static string Of(ReadOnlySpan<char> text) =>
-        $"'{Visible(text[..Math.Min(text.Length, Longest)])}{(text.Length > Longest ? "..." : "")}'";
+    public static string Of(ReadOnlySpan<char> text) => Enclose(text, IsInvisible);
+
+    /// <summary>The same with all but ASCII spelled out, to tell apart texts that look alike.</summary>
+    public static string Escaped(ReadOnlySpan<char> text) => Enclose(text, character => character is < ' ' or > '~');
 
     /// <summary>The text with control and invisible characters spelled out, so that it cannot steer a terminal.</summary>
-    public static string Visible(ReadOnlySpan<char> text)
-    {
-        var visible = new StringBuilder(text.Length);
-        foreach (var character in text)
-        {
-            if (char.IsControl(character) || char.GetUnicodeCategory(character) == UnicodeCategory.Format)
-                visible.Append(CultureInfo.InvariantCulture, $"\\u{(int)character:x4}");
-            else
-                visible.Append(character);
-        }
-        return visible.ToString();
-    }
+    public static string Visible(ReadOnlySpan<char> text) => SpellOut(text, IsInvisible);
 
     /// <summary>The first few of some names, and a count of the rest.</summary>
     public static string List(IReadOnlyList<string> names)
@@ -32,5 +23,22 @@ internal static class Quote
         const int shown = 5;
         var list = string.Join(", ", names.Take(shown).Select(name => Of(name)));
         return names.Count > shown ? $"{list} and {names.Count - shown} more" : list;
+    }
+
+    private static bool IsInvisible(char character) =>
+        char.IsControl(character) || char.GetUnicodeCategory(character) == UnicodeCategory.Format;
+
+    private static string Enclose(ReadOnlySpan<char> text, Func<char, bool> isSpelledOut) =>
+        $"'{SpellOut(text[..Math.Min(text.Length, Longest)], isSpelledOut)}{(text.Length > Longest ? "..." : "")}'";
+
+    private static string SpellOut(ReadOnlySpan<char> text, Func<char, bool> isSpelledOut)
+    {
+        var spelled = new StringBuilder(text.Length);
+        foreach (var character in text)
+        {
+            if (isSpelledOut(character)) spelled.Append(CultureInfo.InvariantCulture, $"\\u{(int)character:x4}");
+            else spelled.Append(character);
+        }
+        return spelled.ToString();
     }
 }

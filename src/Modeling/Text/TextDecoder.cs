@@ -6,8 +6,18 @@ namespace Parley.Modeling.Text;
 /// <summary>The one place where a file's bytes become text: UTF-8, UTF-16 or UTF-32, else Windows-1252.</summary>
 internal static class TextDecoder
 {
-    /// <summary>The file as UTF-8 with no byte-order mark.</summary>
-    public static ReadOnlyMemory<byte> ToUtf8(InputFile file, List<string> warnings)
+    /// <summary>
+    /// The file as UTF-8 with no byte-order mark, and no DOS end mark. Each line ends in a line feed, with or without a
+    /// carriage return before it.
+    /// </summary>
+    public static ReadOnlyMemory<byte> ToUtf8(InputFile file, List<string> warnings) =>
+        WithLineFeeds(Transcode(file, warnings).TrimEnd((byte)0x1a));
+
+    /// <summary>The same, as a string.</summary>
+    public static SourceText ToText(InputFile file, List<string> warnings) =>
+        new(file.Path, Encoding.UTF8.GetString(ToUtf8(file, warnings).Span));
+
+    private static ReadOnlyMemory<byte> Transcode(InputFile file, List<string> warnings)
     {
         if (file.Bytes.Length == 0) throw new ProblemException($"{file.Path}: the file is empty");
         if (WideEncodingOf(file.Bytes) is { } wide) return Encoding.UTF8.GetBytes(DecodeWide(file, wide));
@@ -21,11 +31,18 @@ internal static class TextDecoder
         return Encoding.UTF8.GetBytes(DecodeMixed(bytes.Span));
     }
 
-    /// <summary>The file as text whose lines end in a line feed, with or without a carriage return before it.</summary>
-    public static SourceText ToText(InputFile file, List<string> warnings)
+    /// <summary>Editors end a line at a lone carriage return, so a comment must end there too.</summary>
+    private static ReadOnlyMemory<byte> WithLineFeeds(ReadOnlyMemory<byte> text)
     {
-        var text = Encoding.UTF8.GetString(ToUtf8(file, warnings).Span).TrimEnd('\u001a');
-        return new SourceText(file.Path, text.Contains('\n') ? text : text.Replace('\r', '\n'));
+        var bytes = text.Span;
+        byte[]? mended = null;
+        for (var end = 0; bytes[end..].IndexOf((byte)'\r') is >= 0 and var distance;)
+        {
+            var start = end += distance;
+            while (end < bytes.Length && bytes[end] == '\r') end++;
+            if (end == bytes.Length || bytes[end] != '\n') (mended ??= text.ToArray()).AsSpan(start..end).Fill((byte)'\n');
+        }
+        return mended ?? text;
     }
 
     /// <summary>With no mark, the zero bytes of the first two characters tell UTF-16: every format starts in ASCII.</summary>

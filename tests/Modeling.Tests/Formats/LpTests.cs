@@ -16,6 +16,8 @@ public class LpTests
     [InlineData("x\n + x\n - y\n > -1", -1, Infinity, -1)]
     [InlineData("5 >= 2 * x >= -inf", -Infinity, 5, 4)]
     [InlineData("x - [ 2 x ^ 2 - x*y ] = 1D3", 1000, 1000, 2 - 8 + 10)]
+    [InlineData("1.5D1 x >= -1D3", -1000, Infinity, 30)]
+    [InlineData("2×x + y≤4", -Infinity, 4, 9)]
     [InlineData("0 >= -1", -1, Infinity, 0)]
     [InlineData("1.5D+1 x <= 1", -Infinity, 1, 30)]
     public void A_row_has_its_limits_and_its_value(string row, double lower, double upper, double value)
@@ -58,6 +60,8 @@ public class LpTests
     [InlineData(" c: x * y <= 1", "line 4: products and squares")]
     [InlineData(" c: [ x^3 ] <= 1", "line 4: between square brackets")]
     [InlineData(" c: 2,5 x <= 1", "decimal point")]
+    [InlineData(" c: x + ,5 <= 1", "decimal point")]
+    [InlineData(" c: \u2014x <= 1", "line 4: '\u2014' is a dash")]
     [InlineData(" c: x <= 1\n c: y <= 1", "line 5: two rows are named 'c'")]
     [InlineData(" c: 1 <= x >= 2", "twice")]
     [InlineData(" c: 2d+3x <= 1\n d >= 1", "line 4: '2d+3' could be")]

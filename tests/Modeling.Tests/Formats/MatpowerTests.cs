@@ -168,6 +168,9 @@ public class MatpowerTests
     [InlineData("mpc.bus_name", "mpc.bus(9, 3) = 0;\nmpc.bus_name", "line 30: the subscript 9")]
     [InlineData("mpc.bus_name", "mpc.bus(2, :) = [];\nmpc.bus_name", "line 30: the two sides")]
     [InlineData("1.05 0.95", "1,05 0,95", "line 8: a comma stands between digits")]
+    [InlineData("2 0 0 3 0.1 20 5 0 0 0", "2, 0, 0, 3, 0,1, 20, 5, 0, 0", "line 18: a comma stands between digits")]
+    [InlineData("= 100;", "= 100,5;", "line 4: a comma stands between digits")]
+    [InlineData("= 100;", "= 2 * (50,5);", "line 4: a comma stands between digits")]
     [InlineData("1.05 0.95", "1.05", "line 8: this row has 12 numbers")]
     [InlineData("2 5 0.02", "2 6 0.02", "line 25: branch, row 2: there is no bus 6")]
     [InlineData("0.02 0.2 ", "0 0 ", "line 25: branch, row 2: a branch in service needs an impedance")]
@@ -175,6 +178,17 @@ public class MatpowerTests
     [InlineData("mpc.gencost", "other", "needs costs")]
     public void What_cannot_be_read_is_refused(string part, string replacement, string cause) =>
         AssertRefused("p.m", Samples.Grid.With(part, replacement), cause);
+
+    [Theory]
+    [InlineData("2,0,0,3,0.1,20,5,0,0,0")]
+    [InlineData("2, 0, 0, 3, 0.1, 20, 5, 0, 0, 0")]
+    [InlineData("2\u00a00\u00a00\u00a03\u00a00.1\u00a020\u00a05\u00a00\u00a00\u00a00")]
+    public void Cells_may_be_separated_by_commas_or_by_any_space(string row) =>
+        AssertSameModel(Load("p.m", Samples.Grid).Model, Load("p.m", Samples.Grid.With("2 0 0 3 0.1 20 5 0 0 0", row)).Model);
+
+    [Fact]
+    public void A_point_between_a_number_and_an_operator_belongs_to_the_operator() =>
+        Assert.Equal(0.1, Load("p.m", Samples.Grid + "mpc.bus(2:3, 3) = 500./mpc.bus(2:3, 3);").Grid!.Buses[1].Load.Real);
 
     [Fact]
     public void Statements_cannot_nest_or_compute_without_end()

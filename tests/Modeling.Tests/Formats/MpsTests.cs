@@ -110,6 +110,17 @@ public class MpsTests
     }
 
     [Theory]
+    [InlineData("QUADOBJ\n x x 4\n x y 3\n y x 3", "QUADOBJ holds both triangles")]
+    [InlineData("QMATRIX\n x x 4\n x y 3", "not symmetric")]
+    public void A_matrix_in_the_wrong_section_gets_a_warning(string section, string cause) =>
+        Assert.Contains(cause, Assert.Single(Load("p.qps", File(section)).Warnings), StringComparison.Ordinal);
+
+    [Theory]
+    [InlineData("QUADOBJ\n x x 4")]
+    [InlineData("QUADOBJ\n x y 1\n y x 2")]
+    public void A_triangle_gets_none(string section) => Assert.Empty(Load("p.qps", File(section)).Warnings);
+
+    [Theory]
     [InlineData("SOS\n S1 SOS s 1", "line 10", "special ordered sets")]
     [InlineData("INDICATORS\n IF r x 1", "line 10", "indicator")]
     [InlineData("CSECTION k 0.0 QUAD\n x", "line 10", "cones")]

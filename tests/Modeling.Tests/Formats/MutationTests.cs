@@ -1,16 +1,15 @@
 using System.Text;
+using Parley.Modeling.Derivatives;
 using Parley.Modeling.Formats.Dec;
 using Parley.Modeling.Text;
 using static Parley.Modeling.Tests.Formats.Reading;
 
 namespace Parley.Modeling.Tests.Formats;
 
-/// <summary>For a longer run, set PARLEY_MUTATIONS to the count of damaged files of each format.</summary>
+/// <summary>PARLEY_MUTATIONS sets the count of damaged files of each format, and PARLEY_MUTATION_SEED chooses others.</summary>
 public class MutationTests
 {
-    private static readonly int Count = int.TryParse(Environment.GetEnvironmentVariable("PARLEY_MUTATIONS"), out var count)
-        ? count
-        : 2000;
+    private static readonly int Count = Setting("PARLEY_MUTATIONS") ?? 2000, Seed = Setting("PARLEY_MUTATION_SEED") ?? 1;
 
     [Theory]
     [MemberData(nameof(Samples.Extensions), MemberType = typeof(Samples))]
@@ -19,13 +18,7 @@ public class MutationTests
         var statements = extension == ".m"
             ? "define_constants; x = 2^-1;\nmpc.bus(1:2, [PD QD]) = sqrt(mpc.bus([1, 2], 3:4)) .* x;\n"
             : "";
-        Survive(Samples.Of(extension) + statements, bytes =>
-        {
-            // Only a model whose indices, names and numbers are in order can be written and read again.
-            var model = Load("p" + extension, bytes).Model;
-            var fault = Record.Exception(() => ProblemCompiler.Compile(ProblemWriter.ToProblem(model), new ReadOptions()));
-            Assert.Null(fault);
-        });
+        Survive(Samples.Of(extension) + statements, bytes => AssertSound(Load("p" + extension, bytes).Model));
     }
 
     [Fact]
@@ -39,9 +32,44 @@ public class MutationTests
         });
     }
 
-    private static void Survive(string text, Action<byte[]> read)
+    [Fact]
+    public void A_damaged_binary_file_gives_a_sound_model_or_a_message()
     {
-        var (original, random, refused) = (Encoding.UTF8.GetBytes(text), new Random(1), 0);
+        var file = new MemoryStream();
+        using var writer = new BinaryWriter(file);
+        writer.Write("b3 1 1 0\n 2 1 1 0 0\n 1 0\n 0 0\n 2 0 0\n 0 0 1 1\n 0 0 0 0 0\n 0 1\n 0 0\n 0 1 0 0 0\n"u8);
+        object[] items =
+        [
+            'S', 0, 1, 5, 'a', 'g', 'e', 'n', 't', 0, 1, 'V', 2, 1, 0, 0, 2.0, 'o', 41, 'v', 1,
+            'C', 0, 'o', 54, 3, 'v', 2, 'v', 0, 'n', 1.5, 'O', 0, 0, 'l', 7,
+            'x', 1, 0, 0.5, 'r', '1', 5.0, 'b', '3', '0', -1.0, 1.0, 'G', 0, 1, 1, 2.0,
+        ];
+        foreach (var item in items)
+        {
+            if (item is char letter) writer.Write(letter);
+            else if (item is int integer) writer.Write(integer);
+            else writer.Write((double)item);
+        }
+
+        Assert.Equal([3 + Math.Sin(2), 4 + 7], Load("p.nl", file.ToArray()).Model.Agents[0].ValuesAt(1, 2));
+        Survive(file.ToArray(), bytes => AssertSound(Load("p.nl", bytes).Model));
+    }
+
+    private static int? Setting(string name) =>
+        int.TryParse(Environment.GetEnvironmentVariable(name), out var value) ? value : null;
+
+    /// <summary>Only a model whose indices, names and numbers are in order can be compiled, written and read again.</summary>
+    private static void AssertSound(Model model)
+    {
+        foreach (var agent in model.Agents) FunctionCompiler.Compile(agent.Functions);
+        Assert.Null(Record.Exception(() => ProblemCompiler.Compile(ProblemWriter.ToProblem(model), new ReadOptions())));
+    }
+
+    private static void Survive(string text, Action<byte[]> read) => Survive(Encoding.UTF8.GetBytes(text), read);
+
+    private static void Survive(byte[] original, Action<byte[]> read)
+    {
+        var (random, refused) = (new Random(Seed), 0);
         for (var trial = 0; trial < Count; trial++)
         {
             var bytes = Mutation.Of(original, random);

@@ -51,6 +51,36 @@ public class NlTests
             StringComparison.Ordinal);
 
     [Theory]
+    [InlineData("")]
+    [InlineData("x\ny\n")]
+    [InlineData("x\ny\nx\n")]
+    [InlineData("a\nb\nc\nd\ne\n")]
+    public void Names_written_for_another_model_are_not_used(string names)
+    {
+        using var folder = new ScratchFolder();
+        folder.Write("p.col", names);
+        var loaded = ProblemReader.Read(folder.Write("p.nl", Samples.Nl), new ReadOptions());
+
+        Assert.Equal(["v0", "v1", "v2"], loaded.Model.Agents[0].Variables.Names);
+        Assert.Contains("does not hold 3 different names", Assert.Single(loaded.Warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_long_sum_in_too_many_rows_is_refused_before_it_is_written_out()
+    {
+        const int size = 5000;
+        var text = $"g3 1 1 0\n {size} {size} 0 0 0\n 0 0\n 0 0\n 0 0 0\n 0 0 0 1\n 0 0 0 0 0\n 0 0\n 0 0\n 0 1 0 0 0\n"
+            + $"V{size} {size} 0\n{Each(k => $"{k} 1\n")}n0\n{Each(k => $"C{k}\nv{size}\n")}"
+            + $"r\n{Each(_ => "3\n")}b\n{Each(_ => "3\n")}";
+        var before = GC.GetAllocatedBytesForCurrentThread();
+
+        AssertRefused("p.nl", text, "limit of 20000000 terms");
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 10_000_000);
+
+        static string Each(Func<int, string> line) => string.Concat(Enumerable.Range(0, size).Select(line));
+    }
+
+    [Theory]
     [InlineData("V3", "F0 0 1 bessel\nV3", "line 11: the external function 'bessel'")]
     [InlineData("V3", "S0 1 sosno\n0 1\nV3", "line 11: special ordered sets")]
     [InlineData("\n1 5\n", "\n5 1 2\n", "line 36: 'c0' is a complementarity")]

@@ -21,6 +21,7 @@ public class SavedFileTests
         [
             text.With("\n", "\r\n"), text.With("\n", "\r"), text.With("\n", " \n\n"),
             "\n" + text, text.TrimEnd(), text.With("\n ", "\n\t"),
+            text.With("\n", "\r") + "\n", text.With("\n", "\r\r\n"), text + "\u001a",
         ];
 
         foreach (var encoding in encodings)
@@ -114,6 +115,24 @@ public class SavedFileTests
         AssertRefused(() => InputFile.Open(plain, limit: 5_000_000), "more than the limit of 5000000 bytes");
         AssertRefused(() => InputFile.Open(packed, limit: 5_000_000), "unpacks to more than the limit");
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 500_000);
+    }
+
+    [Fact]
+    public void A_comment_ends_at_a_lone_carriage_return_among_line_feeds() =>
+        Assert.Equal((2, Infinity), Agent("p.lp", "min\n x\nst\n \\ a note\r c: x >= 2\nend\n").LimitsOf("c"));
+
+    [Fact]
+    public void Lines_are_counted_by_lone_carriage_returns_too() =>
+        AssertRefused("p.json", "{\r\r\"agents\": 1}", "line 3");
+
+    [Fact]
+    public void A_model_may_be_named_with_backslashes()
+    {
+        using var folder = new ScratchFolder();
+        folder.Write("p.lp", Samples.Lp);
+        var path = folder.Write("p.json", """{"agents": [{"model": ".\\p.lp"}]}""");
+
+        AssertSameModel(Load("p.lp", Samples.Lp).Model, ProblemReader.Read(path, new ReadOptions()).Model);
     }
 
     [Fact]

@@ -16,7 +16,13 @@ internal sealed class ProblemFile(string path, ReadOnlyMemory<byte> json, ReadOp
 
     public string Locate(params object[] steps) => $"{path}, line {JsonLocator.LineOf(json.Span, steps)}: ";
 
-    public Model ReadModel(string relativePath, List<string> warnings) => relativePath.Any(char.IsControl)
-        ? throw new ProblemException($"the path {Quote.Of(relativePath)} has a control character; write '/' between folders")
-        : ProblemReader.ReadAgentModel(Path.Combine(Path.GetDirectoryName(path) ?? "", relativePath), options, warnings);
+    /// <summary>A path written on Windows, with backslashes, works everywhere.</summary>
+    public Model ReadModel(string relativePath, List<string> warnings)
+    {
+        if (relativePath.Any(char.IsControl))
+            throw new ProblemException($"the path {Quote.Of(relativePath)} has a control character; write '/' between folders");
+
+        var modelPath = Path.Combine(Path.GetDirectoryName(path) ?? "", relativePath.Replace('\\', Path.DirectorySeparatorChar));
+        return ProblemReader.ReadAgentModel(modelPath, options, warnings);
+    }
 }

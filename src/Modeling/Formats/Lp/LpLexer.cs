@@ -1,3 +1,4 @@
+using System.Globalization;
 using Parley.Modeling.Text;
 
 namespace Parley.Modeling.Formats.Lp;
@@ -7,6 +8,7 @@ internal struct LpLexer(SourceText source)
 {
     private readonly string _text = source.Text;
     private int _end;
+    private bool _followsRelation;
 
     public Token Token { get; private set; }
 
@@ -41,6 +43,7 @@ internal struct LpLexer(SourceText source)
 
     public void Advance()
     {
+        _followsRelation = IsRelation || (_followsRelation && IsSign);
         SkipSpace();
         _end = Math.Min(Start + 1, _text.Length);
         Token = Start == _text.Length ? Token.End : _text[Start] switch
@@ -50,6 +53,7 @@ internal struct LpLexer(SourceText source)
             ':' => Token.Colon,
             '<' or '>' or '=' => ReadRelation(),
             '-' when At(_end) == '>' => throw Fault("indicator constraints (->) are not supported"),
+            ',' when char.IsAsciiDigit(At(_end)) => throw Fault(NumberText.CommaBetweenDigits),
             (>= '0' and <= '9') or '.' => ReadNumber(),
             var other => Symbols.TokenOf(other) is not Token.Name and var symbol ? symbol : ReadName(),
         };
@@ -87,14 +91,11 @@ internal struct LpLexer(SourceText source)
         return Text.Contains('<') ? Token.AtMost : Text.Contains('>') ? Token.AtLeast : Token.Equal;
     }
 
-    /// <summary>
-    /// A name may follow its coefficient with no space, so <c>2d1</c> is 2 times d1 unless a relation comes before.
-    /// </summary>
     private Token ReadNumber()
     {
         _end = Start + NumberText.Measure(_text.AsSpan(Start));
         if (_end == Start) return ReadName();
-        if (!IsRelation && Text.IndexOfAny('d', 'D') is >= 0 and var letter && char.IsAsciiDigit(Text[letter + 1]))
+        if (Text.IndexOfAny('d', 'D') is >= 0 and var letter && char.IsAsciiDigit(Text[letter + 1]) && MayEndInName())
             _end = Start + letter;
         if (At(_end) is ',' or '.' && char.IsAsciiDigit(At(_end + 1)))
         {
@@ -104,9 +105,20 @@ internal struct LpLexer(SourceText source)
         return Token.Number;
     }
 
+    /// <summary>Whether <c>2d1</c> is 2 times d1. It is a number where it is a limit, or where a name comes next.</summary>
+    private readonly bool MayEndInName()
+    {
+        var next = _end;
+        while (next < _text.Length && _text[next] is ' ' or '\t') next++;
+        return !_followsRelation && !(next > _end && char.IsLetter(At(next)));
+    }
+
     /// <summary>Square brackets that open inside a name belong to it, with all that they hold.</summary>
     private Token ReadName()
     {
+        if (!char.IsAscii(_text[Start]) && char.GetUnicodeCategory(_text[Start]) == UnicodeCategory.DashPunctuation)
+            throw Fault($"{Quote.Of(Text)} is a dash and cannot start a name; write '-' for a minus");
+
         var depth = 0;
         for (_end = Start + 1; !Characters.IsSpace(At(_end)); _end++)
         {

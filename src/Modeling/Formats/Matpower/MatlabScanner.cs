@@ -50,7 +50,7 @@ internal sealed class MatlabScanner(SourceText source)
     public bool TryPlainCell(out double value)
     {
         var (text, end) = (_text, Position);
-        while (end < text.Length && text[end] > ' ' && text[end] is not (';' or ',' or ']')) end++;
+        while (end < text.Length && !Characters.IsSpace(text[end]) && text[end] is not (';' or ',' or ']')) end++;
         var next = end;
         while (next < text.Length && text[next] is ' ' or '\t') next++;
 
@@ -61,9 +61,12 @@ internal sealed class MatlabScanner(SourceText source)
         return true;
     }
 
+    /// <summary>Reads a number, but for a last point that belongs to the operator, as in <c>1./x</c>.</summary>
     public double Number()
     {
         var length = NumberText.Measure(_text.AsSpan(Position));
+        var endsInOperator = length > 0 && Ahead(length - 1) == '.' && Ahead(length) is '*' or '/' or '^';
+        if (endsInOperator) length--;
         if (!NumberText.TryParse(_text.AsSpan(Position, length), out var value))
             throw Unexpected("a number, a name or a bracket");
         Position += length;
@@ -104,6 +107,8 @@ internal sealed class MatlabScanner(SourceText source)
     {
         End => Fault($"expected {expected} but the file ends, so it was cut off"),
         '\n' => Fault($"expected {expected} but the line ends"),
+        _ when NumberText.IsDecimalComma(_text, Position) || NumberText.IsDecimalComma(_text, Position - 1) =>
+            Fault(NumberText.CommaBetweenDigits),
         _ => Fault($"expected {expected} at {Quote.Of(_text.AsSpan(Position, source.EndOfLine(Position) - Position).TrimEnd())}"),
     };
 

@@ -21,10 +21,10 @@ internal static class MatlabTable
         return new MatlabMatrix(rowPositions.Count, columns, cells.ToArray()) { RowPositions = rowPositions.ToArray() };
     }
 
-    /// <summary>Commas and spaces both separate cells. A row with bare commas and also bare spaces has decimal commas.</summary>
+    /// <summary>Commas and spaces both separate cells. A row with both spaces and bare commas may have decimal commas.</summary>
     private static int ReadRow(MatlabScanner scanner, MatlabExpressions expressions, GrowingArray<double> cells)
     {
-        var (first, hasBareComma, hasBareSpace) = (cells.Count, false, false);
+        var (first, hasBareComma, hasSpace) = (cells.Count, false, false);
         while (true)
         {
             cells.Add(scanner.TryPlainCell(out var plain) ? plain : ReadCell(scanner, expressions));
@@ -33,10 +33,10 @@ internal static class MatlabTable
             if (scanner.Peek() is ';' or '\n' or ']') break;
             if (scanner.Peek() == MatlabScanner.End || (!hasComma && !scanner.FollowsSpace))
                 throw scanner.Unexpected("a space, ';' or ']'");
-            hasBareSpace |= !hasComma;
+            hasSpace |= scanner.FollowsSpace;
         }
-        return hasBareComma && hasBareSpace
-            ? throw scanner.Fault(NumberText.CommaBetweenDigits)
+        return hasBareComma && hasSpace
+            ? throw scanner.Fault($"{NumberText.CommaBetweenDigits}, and separate all of a row's cells alike")
             : cells.Count - first;
     }
 

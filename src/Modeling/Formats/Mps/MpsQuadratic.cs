@@ -9,6 +9,10 @@ namespace Parley.Modeling.Formats.Mps;
 /// <param name="row">The row that the matrix adds to.</param>
 internal sealed class MpsQuadratic(QuadraticDraft draft, MpsSection section, int row)
 {
+    private const string Doubled = "QUADOBJ holds both triangles, which were added up; a whole matrix belongs in QMATRIX";
+    private const string Halved =
+        "a QMATRIX or QCMATRIX is not symmetric and was taken as it stands; one triangle belongs in QUADOBJ";
+
     private readonly GrowingArray<Entry> _entries = new();
 
     public void Read(MpsLine line)
@@ -25,15 +29,21 @@ internal sealed class MpsQuadratic(QuadraticDraft draft, MpsSection section, int
     {
         if (row == MpsRows.Free) return;
 
-        var (hasOffDiagonal, isMirrored) = section == MpsSection.QuadObj ? (false, false) : InspectTriangles();
+        var (hasOffDiagonal, isMirrored) = section != MpsSection.QuadObj || MayBeMirrored() ? InspectTriangles() : (true, false);
         var isTriangle = section == MpsSection.QuadObj || (section == MpsSection.QSection && !isMirrored);
-        if (!isTriangle && hasOffDiagonal && !isMirrored)
-            warnings.Add(
-                $"{path}: a QMATRIX or QCMATRIX is not symmetric and was taken as it stands; one triangle belongs in QUADOBJ");
+        if (hasOffDiagonal && isTriangle == isMirrored) warnings.Add($"{path}: {(isTriangle ? Doubled : Halved)}");
 
         var factor = section == MpsSection.QcMatrix ? 1 : 0.5;
         foreach (var (first, second, value) in _entries.Span)
             draft.AddProduct(row, first, second, isTriangle && first != second ? value : factor * value);
+    }
+
+    /// <summary>A quick test: the distances of mirrored entries from the diagonal cancel.</summary>
+    private bool MayBeMirrored()
+    {
+        var lean = 0L;
+        foreach (var (first, second, _) in _entries.Span) lean += first - second;
+        return lean == 0;
     }
 
     private (bool HasOffDiagonal, bool IsMirrored) InspectTriangles()
@@ -41,7 +51,7 @@ internal sealed class MpsQuadratic(QuadraticDraft draft, MpsSection section, int
         var imbalances = new Dictionary<long, double>();
         foreach (var (first, second, value) in _entries.Span)
         {
-            if (first == second) continue;
+            if (first == second || value == 0) continue;
             var place = (long)Math.Max(first, second) * draft.Variables.Count + Math.Min(first, second);
             imbalances[place] = imbalances.GetValueOrDefault(place) + (first > second ? value : -value);
         }

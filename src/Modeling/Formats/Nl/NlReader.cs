@@ -25,8 +25,8 @@ internal sealed class NlReader
         (_header, _input) = NlHeader.Read(file, warnings);
         _expressions = new NlExpressionReader(_input, _header, _builder.Expressions);
         _suffixes = new NlSuffixes(_input, _header);
-        _variables = VariableTable.Blank(NlNames.Read(file, ".col", "v", _header.Variables, warnings));
-        _rows = RowTable.Blank(NlNames.Read(file, ".row", "c", _header.Rows, warnings));
+        _variables = VariableTable.Blank(NlNames.OfVariables(file, _header, warnings));
+        _rows = RowTable.Blank(NlNames.OfRows(file, _header, warnings));
         _bodies = new Body[_header.Rows + _header.Objectives];
     }
 
@@ -35,14 +35,7 @@ internal sealed class NlReader
         var reader = new NlReader(file, warnings);
         while (!reader._input.IsAtEnd) reader.ReadSegment();
         reader.CheckWhole();
-        try
-        {
-            return reader.Build(file, options, warnings);
-        }
-        catch (ExpressionException fault)
-        {
-            throw new ProblemException($"{file.Path}: {fault.Message}");
-        }
+        return reader.Build(file, options, warnings);
     }
 
     private void ReadSegment()
@@ -157,6 +150,9 @@ internal sealed class NlReader
 
     private FunctionSet BuildFunctions(string path)
     {
+        if (_header.DefinedVariables > 0 && !_builder.FitsExpansionLimit(Array.ConvertAll(_bodies, body => body.Root)))
+            throw new ProblemException($"{path}: {InputLimits.TooExpanded}");
+
         for (var row = 0; row < _rows.Count; row++)
         {
             Add(_bodies[row], 1);

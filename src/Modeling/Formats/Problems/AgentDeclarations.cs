@@ -52,6 +52,9 @@ internal sealed class AgentDeclarations
         }
 
         var table = VariableTable.Blank(Names.ToArray());
+        if (LookAlikes.FindPair(table.Names) is var (one, other))
+            throw _source.Fault($"the variables {LookAlikes.Complaint(one, other)}", "variables");
+
         for (var index = 0; index < table.Count; index++)
         {
             table.Lower[index] = index < inherited ? basis!.Lower[index] : double.NegativeInfinity;

@@ -36,9 +36,21 @@ internal static class CouplingCheck
         return rows.FindAll(row => isUsed[names.IndexOf(row.Name)]);
     }
 
-    public static void WarnOfLoneSharedNames(AgentCompiler[] agents, List<string> warnings)
+    /// <summary>Refuses two shared names that look alike, and warns of those that only one agent lists.</summary>
+    public static void CheckSharedNames(AgentCompiler[] agents, List<string> warnings)
     {
-        const int mostWarnings = 10;
+        var holders = SoleHolders(agents);
+        if (LookAlikes.FindPair([.. holders.Keys]) is var (one, other))
+        {
+            var source = Array.Find(agents, agent => agent.Source.Message.Shared.Contains(other))!.Source;
+            throw source.Fault($"the shared names {LookAlikes.Complaint(one, other)}", "shared");
+        }
+        WarnOfLoneNames(agents, holders, warnings);
+    }
+
+    /// <summary>For each shared name: the one agent that lists it, or −1 if several do.</summary>
+    private static Dictionary<string, int> SoleHolders(AgentCompiler[] agents)
+    {
         var holders = new Dictionary<string, int>();
         foreach (var agent in agents)
         {
@@ -49,7 +61,12 @@ internal static class CouplingCheck
                     holders[variables.Names[k]] = -1;
             }
         }
+        return holders;
+    }
 
+    private static void WarnOfLoneNames(AgentCompiler[] agents, Dictionary<string, int> holders, List<string> warnings)
+    {
+        const int mostWarnings = 10;
         var lone = 0;
         foreach (var (name, holder) in holders)
         {

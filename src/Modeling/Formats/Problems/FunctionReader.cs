@@ -15,6 +15,9 @@ internal sealed class FunctionReader
     private readonly ExpressionParser _parser;
     private readonly int[] _basisNodes;
 
+    /// <summary>Every function's text, where definitions make it necessary to measure them all before any is added.</summary>
+    private readonly Relation[]? _parsed;
+
     public FunctionReader(AgentCompiler agent, double[] parameters, FunctionSetBuilder builder)
     {
         (_agent, _source, _builder) = (agent, agent.Source, builder);
@@ -22,27 +25,23 @@ internal sealed class FunctionReader
         Scope = new AgentScope(agent.Declarations.Names, agent.Declarations.Variables.Count, parameters);
         _basisNodes = _source.Basis is { } basis ? builder.Expressions.Import(basis.Functions.Graph) : [];
         for (var k = 0; k < _source.Message.Definitions.Count; k++) Define(k);
+        if (_source.Message.Definitions.Count > 0) _parsed = ParseAll();
     }
 
     public AgentScope Scope { get; }
 
     private int InheritedRows => _source.Basis?.Rows.Count ?? 0;
 
+    private string CostText => _source.Message.HasMaximize ? _source.Message.Maximize : _source.Message.Minimize;
+
     /// <summary>Adds one function to the builder, and for a row also sets its limits.</summary>
     public void Read(int function, RowTable rows)
     {
-        try
-        {
-            if (function < InheritedRows) AddInheritedRow(function, rows);
-            else if (function < rows.Count) AddConstraint(function, rows);
-            else if (function < _agent.CostIndex) AddContribution(_agent.Declarations.Contributions[function - rows.Count]);
-            else AddCost();
-        }
-        catch (ExpressionException fault)
-        {
-            var (label, text, steps) = Describe(function);
-            throw _source.Fault(Explain(label, text, fault), steps);
-        }
+        var parsed = _parsed?[function] ?? Parse(function);
+        if (function < InheritedRows) AddInheritedRow(function, rows);
+        else if (function < rows.Count) AddConstraint(function, parsed, rows);
+        else if (function < _agent.CostIndex) AddContribution(CouplingOf(function), parsed.Body);
+        else AddCost(parsed.Body);
 
         if (!_builder.EndFunction()) throw Fault(function, NoFiniteValue);
         if (_agent.HasSeparateFunctions) _builder.ForgetExpressions();
@@ -62,6 +61,47 @@ internal sealed class FunctionReader
         }
     }
 
+    private Relation[] ParseAll()
+    {
+        var (parsed, bodies) = (new Relation[_agent.CostIndex + 1], new int[_agent.CostIndex + 1]);
+        for (var function = 0; function < parsed.Length; function++) bodies[function] = (parsed[function] = Parse(function)).Body;
+        return _builder.FitsExpansionLimit(bodies) ? parsed : throw _source.Fault(InputLimits.TooExpanded, "definitions");
+    }
+
+    /// <summary>What the agent's text adds to a function, which is 0 if it has none. Only a constraint has limits.</summary>
+    private Relation Parse(int function)
+    {
+        try
+        {
+            if (function < InheritedRows) return Unlimited(null);
+            if (function == _agent.CostIndex) return Unlimited(CostText.Length > 0 ? CostText : null);
+            return function < _agent.Declarations.RowNames.Length
+                ? ParseConstraint(_source.Message.Constraints[function - InheritedRows])
+                : Unlimited(_source.Message.Contributions.GetValueOrDefault(CouplingOf(function)));
+        }
+        catch (ExpressionException fault)
+        {
+            var (label, text, steps) = Describe(function);
+            throw _source.Fault(Explain(label, text, fault), steps);
+        }
+    }
+
+    private Relation ParseConstraint(Constraint constraint)
+    {
+        var isOnlySparse = constraint.Expression.Length == 0 && _agent.Sparse is not null;
+        if (!constraint.HasLower && !constraint.HasUpper && !isOnlySparse)
+            return _parser.ParseRelation(constraint.Expression, Scope);
+
+        var (body, lower, upper) = Unlimited(isOnlySparse ? null : constraint.Expression);
+        return new Relation(body, constraint.HasLower ? constraint.Lower : lower, constraint.HasUpper ? constraint.Upper : upper);
+    }
+
+    private Relation Unlimited(string? text)
+    {
+        var body = text is null ? _builder.Expressions.Constant(0) : _parser.ParseExpression(text, Scope);
+        return new Relation(body, double.NegativeInfinity, double.PositiveInfinity);
+    }
+
     private void AddInheritedRow(int row, RowTable rows)
     {
         var basis = _source.Basis!;
@@ -69,9 +109,8 @@ internal sealed class FunctionReader
         (rows.Lower[row], rows.Upper[row]) = (basis.Rows.Lower[row], basis.Rows.Upper[row]);
     }
 
-    private void AddConstraint(int row, RowTable rows)
+    private void AddConstraint(int row, Relation relation, RowTable rows)
     {
-        var relation = ReadRelation(_source.Message.Constraints[row - InheritedRows]);
         _builder.Add(relation.Body);
         _agent.Sparse?.AddConstraint(row, _builder);
 
@@ -82,33 +121,21 @@ internal sealed class FunctionReader
         if (Bounds.Fault(rows.Lower[row], rows.Upper[row]) is { } fault) throw Fault(row, fault);
     }
 
-    private Relation ReadRelation(Constraint constraint)
+    private void AddContribution(string coupling, int body)
     {
-        var isEmpty = constraint.Expression.Length == 0;
-        if (!constraint.HasLower && !constraint.HasUpper && !(isEmpty && _agent.Sparse is not null))
-            return _parser.ParseRelation(constraint.Expression, Scope);
-
-        return new Relation(
-            _parser.ParseExpression(isEmpty && _agent.Sparse is not null ? "0" : constraint.Expression, Scope),
-            constraint.HasLower ? constraint.Lower : double.NegativeInfinity,
-            constraint.HasUpper ? constraint.Upper : double.PositiveInfinity);
-    }
-
-    private void AddContribution(string coupling)
-    {
-        if (_source.Message.Contributions.TryGetValue(coupling, out var text)) _builder.Add(_parser.ParseExpression(text, Scope));
+        _builder.Add(body);
         _agent.Sparse?.AddContribution(coupling, _builder);
     }
 
-    private void AddCost()
+    private void AddCost(int body)
     {
         var sign = _agent.Sense == ObjectiveSense.Maximize ? -1 : 1;
         if (_source.Basis is { } basis) _builder.AddFunction(basis.Functions, basis.CostIndex, _basisNodes, 1);
-        if (CostText.Length > 0) _builder.Add(_parser.ParseExpression(CostText, Scope), sign);
+        _builder.Add(body, sign);
         _agent.Sparse?.AddCost(sign, _builder);
     }
 
-    private string CostText => _source.Message.HasMaximize ? _source.Message.Maximize : _source.Message.Minimize;
+    private string CouplingOf(int function) => _agent.Declarations.Contributions[function - _agent.Declarations.RowNames.Length];
 
     private ProblemException Fault(int function, string cause)
     {
@@ -128,7 +155,7 @@ internal sealed class FunctionReader
             return (label, message.Constraints[index].Expression, ["constraints", index, "expression"]);
         }
 
-        var coupling = _agent.Declarations.Contributions[function - rowNames.Length];
+        var coupling = CouplingOf(function);
         var text = message.Contributions.GetValueOrDefault(coupling, "");
         return ($"the contribution to {Quote.Of(coupling)}", text, ["contributions", coupling]);
     }
