@@ -26,17 +26,14 @@ internal static class MethodCatalog
 {
     private static readonly MethodEntry[] Entries =
     [
-        new(MethodKind.IpmTree, "ipm-tree", 3000, 1, _ => null,
-            (context, model, settings, start) => new IpmTreeProgram(context, model, settings, start)),
-        new(MethodKind.DualIpm, "dual-ipm", 3000, 4, PieceConvexity.Objection,
-            (context, model, settings, start) => new DualIpmProgram(context, model, settings, start)),
+        IpmTreeProgram.Entry,
+        DualIpmProgram.Entry,
         AdmmFamily.IpmAdmm,
         AdmmFamily.IpmAdmmInexact,
         AdmmFamily.NewtonAdmm,
         AdmmFamily.BarrierAdmm,
         AdmmFamily.Admm,
-        new(MethodKind.Aladin, "aladin", 500, 4, _ => null,
-        (context, model, settings, start) => new AladinProgram(context, model, settings, start)),
+        AladinProgram.Entry,
     ];
 
     public static IReadOnlyList<MethodKind> Available => Array.ConvertAll(Entries, entry => entry.Kind);
@@ -52,7 +49,8 @@ internal static class MethodCatalog
         if (Array.Find(Entries, entry => entry.Name == name) is { } found) return found.Kind;
         string[] names = ["auto", .. Array.ConvertAll(Entries, entry => entry.Name)];
         var advice = Spelling.Nearest(name, names) is { } nearest
-            ? $"did you mean `{nearest}`?" : $"the methods are {string.Join(", ", names)}";
+            ? $"did you mean `{nearest}`?"
+            : $"the methods are {string.Join(", ", names)}";
         var fault = $"there is no method `{name}`; {advice}";
         throw new ProblemException(fault, fault);
     }

@@ -85,8 +85,12 @@ internal sealed class AdmmIteration
         double[] pulls = [.. _sums];
         await SumAsync(_sums, cancellation);
         for (var entry = 0; entry < Tied.Length; entry++)
-            terms.Linear[_own.Linked[entry]] =
-                entry < _own.CopyCount ? pulls[Tied[entry]] - Mean(entry) : warmStart.RowMultipliers[Tied[entry] - variables];
+        {
+            var (unknown, linked) = (Tied[entry], _own.Linked[entry]);
+            terms.Linear[linked] = entry < _own.CopyCount
+                ? pulls[unknown] - Mean(entry)
+                : warmStart.RowMultipliers[unknown - variables];
+        }
     }
 
     /// <returns>How the agent's own solve ended.</returns>
@@ -154,8 +158,8 @@ internal sealed class AdmmIteration
     {
         var (terms, linked) = (_own.Terms, _own.Linked[entry]);
         var (value, relaxed, penalty) = (Solver.Point.Values[linked], Relaxed(linked), terms.Weights[linked]);
-        var (anchor, excess) =
-            entry < _own.CopyCount ? (Mean(entry), relaxed - Mean(entry)) : (relaxed - Mean(entry), Mean(entry));
+        var mean = Mean(entry);
+        var (anchor, excess) = entry < _own.CopyCount ? (mean, relaxed - mean) : (relaxed - mean, mean);
         terms.Linear[linked] += penalty * excess;
         _norms.Sums[Mismatch] += Math.Pow(value - anchor, 2);
         _norms.Sums[Movement] += Math.Pow(penalty * (anchor - terms.Anchor[linked]), 2);

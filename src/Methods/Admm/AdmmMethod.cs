@@ -1,7 +1,6 @@
-using Parley.Methods.Consensus;
-using Parley.Methods.IpmTree;
 using Parley.Methods.Network;
 using Parley.Methods.Problems;
+using Parley.Methods.Termination;
 
 namespace Parley.Methods.Admm;
 
@@ -9,7 +8,7 @@ namespace Parley.Methods.Admm;
 /// The baseline. A round is several over-relaxed ADMM iterations and one optimality test, after which the penalty is balanced.
 /// As published it is one plain iteration with a fixed penalty, and even a coupling row with a single holder is relaxed.
 /// </summary>
-internal sealed class AdmmMethod : IInteriorMethod
+internal sealed class AdmmMethod : IMethod
 {
     private const int StepsPerRound = 5, PatientSteps = 2000, RoundsBetweenProofs = 10;
     private const double OverRelaxation = 1.6, LocalToleranceShare = 1e-3, LeastLocalTolerance = 1e-12;
@@ -18,6 +17,7 @@ internal sealed class AdmmMethod : IInteriorMethod
     private readonly SolveSettings _settings;
     private readonly AdmmIteration _iteration;
     private readonly Referee _referee;
+    private readonly Refutation _refutation;
     private readonly OptimalityTest _test;
     private readonly Evaluation _evaluation;
     private readonly PrimalDualPoint _point;
@@ -39,15 +39,16 @@ internal sealed class AdmmMethod : IInteriorMethod
         _balance = new PenaltyBalance(settings.Penalty ?? 1);
         var localTolerance = Math.Max(LocalToleranceShare * settings.Tolerance, LeastLocalTolerance);
         _iteration = new AdmmIteration(context, problem, tied, settings.Relaxation ?? relaxation, localTolerance);
-        (_referee, _test) =
-            (new Referee(context, problem, settings.Tolerance), new OptimalityTest(context, problem, settings.Tolerance));
+        _test = new OptimalityTest(context, problem, settings.Tolerance);
+        _referee = new Referee(problem, settings.Tolerance);
+        _refutation = new Refutation(context, problem, settings.Tolerance);
         (_point, _drift) = (new(problem.VariableCount, problem.RowCount), new(problem.VariableCount, problem.RowCount));
         _evaluation = new Evaluation(problem);
     }
 
     public BestPoint Best => _referee.Best;
 
-    public PrimalDualPoint? Certificate => _referee.Certificate;
+    public PrimalDualPoint? Certificate => _refutation.Certificate;
 
     private bool HasAnyFailed => _failures.Sums[0] > 0;
 
@@ -69,7 +70,7 @@ internal sealed class AdmmMethod : IInteriorMethod
 
         var patience = HasAnyFailed ? RoundsBetweenProofs : PatientSteps / _steps;
         var verdict = _referee.Judge(_point, _test, double.PositiveInfinity, patience);
-        if (verdict != Verdict.Optimal && (HasAnyFailed || (_referee.IdleRounds + 1) % RoundsBetweenProofs == 0))
+        if (verdict != Verdict.Optimal && (HasAnyFailed || (_referee.Watch.IdleIterations + 1) % RoundsBetweenProofs == 0))
             verdict = await SeekProofAsync(hasFailed, cancellation) ?? verdict;
         if (_settings is { Penalty: null, Variant: MethodVariant.Improved })
             _balance.Note(_rounds, _iteration.Imbalance(_settings.Tolerance));
@@ -125,6 +126,6 @@ internal sealed class AdmmMethod : IInteriorMethod
             }
         }
 
-        return _referee.SeekProofAsync(_point, _evaluation, _drift.Values, _drift.RowMultipliers, cancellation);
+        return _refutation.SeekAsync(Best, _point, _evaluation, _drift.Values, _drift.RowMultipliers, cancellation);
     }
 }

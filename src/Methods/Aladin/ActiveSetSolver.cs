@@ -23,20 +23,24 @@ internal sealed class ActiveSetSolver(AgentContext context, Subproblem own, doub
     public ValueTask GuessAsync(Iterate point, CancellationToken cancellation) => default;
 
     /// <summary>It starts from its own last solution, which has nearly the right active set, and not from the guess.</summary>
-    public async ValueTask<bool> SolveAsync(Iterate point, double barrierWeight, CancellationToken cancellation)
+    public async ValueTask<LocalOutcome> SolveAsync(Iterate point, double barrierWeight, CancellationToken cancellation)
     {
         var progress = await _solver.SolveAsync(cancellation);
         Steps = progress.Iterations;
-        Conflict = progress.Verdict is Verdict.Infeasible or Verdict.LocallyInfeasible
-            ? _solver.Certificate?.RowMultipliers
-            : null;
+        var outcome = progress.Verdict switch
+        {
+            Verdict.Optimal or Verdict.LocallyOptimal => LocalOutcome.Solved,
+            Verdict.Infeasible or Verdict.LocallyInfeasible => LocalOutcome.Infeasible,
+            _ => LocalOutcome.Unfinished,
+        };
+        Conflict = outcome == LocalOutcome.Infeasible ? _solver.Certificate?.RowMultipliers : null;
 
         _solver.Point.Values.CopyTo(point.Primal, 0);
         _solver.Point.RowMultipliers.CopyTo(point.RowMultipliers, 0);
         own.PlaceRows(_solver.Point.Values, _values);
         Array.Copy(_values, 0, point.Primal, point.Variables.Length, own.Problem.RowCount);
         for (var bound = 0; bound < _bounds.Count; bound++) Classify(bound, point);
-        return progress.Verdict is Verdict.Optimal or Verdict.LocallyOptimal;
+        return outcome;
     }
 
     public void Persist(IStateArchive archive) => _solver.Persist(archive);

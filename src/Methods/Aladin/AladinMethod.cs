@@ -1,8 +1,8 @@
 using Parley.Methods.Barrier;
-using Parley.Methods.IpmTree;
 using Parley.Methods.IpmTree.Nonlinear;
 using Parley.Methods.Local;
 using Parley.Methods.Problems;
+using Parley.Methods.Termination;
 
 namespace Parley.Methods.Aladin;
 
@@ -10,7 +10,7 @@ namespace Parley.Methods.Aladin;
 /// The iteration of Houska, Frasch and Diehl. Between rounds the state's iterate holds the agents' own solutions y. A round
 /// solves the coupled problem there, moves x and λ, and ends with the solutions that belong to these.
 /// </summary>
-internal sealed class AladinMethod : IInteriorMethod
+internal sealed class AladinMethod : IMethod
 {
     private const int Patience = 60, MostEscapes = 3, MostDualMoves = 8;
     private const double FirstBarrierWeight = 10, RetryWeight = 1e3, EscapeBarrierWeight = 1e-3;
@@ -21,7 +21,7 @@ internal sealed class AladinMethod : IInteriorMethod
     private readonly Weights _weights;
     private readonly MeritFunction _merit;
     private readonly PathSearch? _search;
-    private readonly Referee _referee;
+    private readonly JointPoint _joint;
     private readonly StallWatch _watch;
     private readonly bool _isConvex;
     private double _barrierWeight;
@@ -43,20 +43,20 @@ internal sealed class AladinMethod : IInteriorMethod
         _decoupled = new DecoupledStep(context, own, solver);
         _coupled = new CoupledStep(state);
         _weights = new Weights(state, own, settings);
-        (_merit, _referee) = (new MeritFunction(state, _weights), new Referee(context, own, state.Tolerance, isConvex));
+        (_merit, _joint) = (new MeritFunction(state, _weights), new JointPoint(context, own, state.Tolerance, isConvex));
         _search = hasBarrier ? new PathSearch(state, _decoupled, _coupled, _weights, _merit) : null;
     }
 
-    public BestPoint Best => _referee.Best;
+    public BestPoint Best => _joint.Best;
 
-    public PrimalDualPoint? Certificate => _referee.Certificate;
+    public PrimalDualPoint? Certificate => _joint.Certificate;
 
     /// <summary>
     /// The estimate of the Hessian that the consensus problem uses, if any, to be kept with the rest of the state.
     /// </summary>
     public BfgsFunctions? Estimate { get; init; }
 
-    public Move LastMove { get; private set; } = new(MoveKind.None, 1, 0);
+    public Move LastMove { get; private set; } = Move.Fresh;
 
     /// <summary>x, in the variables of the agent's own problem.</summary>
     public ReadOnlySpan<double> Anchor => _decoupled.Own.Terms.Anchor;
@@ -71,10 +71,9 @@ internal sealed class AladinMethod : IInteriorMethod
     /// <summary>Finds the first solutions, from the problem's own start or from a point that is near an optimum.</summary>
     public async ValueTask<Progress> StartAsync(PrimalDualPoint? warmStart, CancellationToken cancellation)
     {
-        _watch.Reset();
         _weights.Apply(convexification: 0);
         await SolveFirstAsync(warmStart, FirstBarrierWeight, cancellation);
-        if (!_decoupled.IsSolved)
+        if (_decoupled.Outcome != LocalOutcome.Solved)
         {
             // An agent has lost its way, so all variables are now held near the start, under a lighter barrier.
             _weights.Apply(convexification: RetryWeight);
@@ -82,8 +81,8 @@ internal sealed class AladinMethod : IInteriorMethod
         }
 
         await JudgeAsync(cancellation);
-        return Report(
-            _decoupled.HasConflict ? await _referee.BlameAsync(_decoupled.Solver.Conflict, cancellation) : Verdict.Running);
+        if (_decoupled.Outcome != LocalOutcome.Infeasible) return Report(Verdict.Running);
+        return Report(await _joint.BlameAsync(_decoupled.Solver.Conflict, cancellation));
     }
 
     public async ValueTask<Progress> StepAsync(CancellationToken cancellation)
@@ -92,14 +91,14 @@ internal sealed class AladinMethod : IInteriorMethod
         await _state.MeasureAsync(cancellation);
         var (primal, dual, _) = _state.Test.Residuals;
         var slackPenalty = _weights.SlackPenalty(Math.Max(primal, dual));
-        if (!await _coupled.SolveAsync(slackPenalty, _barrierWeight, LastMove.Length, cancellation)) return GiveUp();
+        if (!await _coupled.TrySolveAsync(slackPenalty, _barrierWeight, LastMove.Length, cancellation)) return GiveUp();
         if (_search is null && await IsStepOptimalAsync(cancellation)) return await FinishAsync(cancellation);
 
-        var canGoOn = await MoveAsync(cancellation);
+        var canGoOn = await TryMoveAsync(cancellation);
         await JudgeAsync(cancellation);
-        if (_referee.Test.IsMet) return await FinishAsync(cancellation);
+        if (_joint.Test.IsMet) return await FinishAsync(cancellation);
         var isStruggling = !canGoOn || _watch.IdleIterations > 1;
-        if (isStruggling && await _referee.RefuteAsync(_state.Direction, cancellation) is not Verdict.Running and var proved)
+        if (isStruggling && await _joint.RefuteAsync(_state.Direction, cancellation) is not Verdict.Running and var proved)
             return Report(proved);
         return canGoOn && _watch.IdleIterations < Patience ? Report(Verdict.Running) : GiveUp();
     }
@@ -116,8 +115,7 @@ internal sealed class AladinMethod : IInteriorMethod
         Estimate?.Persist(archive);
         Best.Persist(archive);
         archive.Keep(ref _barrierWeight);
-        LastMove =
-            new Move((MoveKind)archive.Kept((int)LastMove.Kind), archive.Kept(LastMove.Length), archive.Kept(LastMove.Penalty));
+        LastMove = LastMove.Kept(archive);
         archive.Keep(ref _iterations);
         archive.Keep(ref _escapes);
         archive.Keep(ref _dualMoves);
@@ -136,7 +134,7 @@ internal sealed class AladinMethod : IInteriorMethod
     /// The paper's proof needs ρ large enough. Prices that will not settle, or no way forward, show that it is not.
     /// </summary>
     /// <returns>Whether there is reason to go on.</returns>
-    private async ValueTask<bool> MoveAsync(CancellationToken cancellation)
+    private async ValueTask<bool> TryMoveAsync(CancellationToken cancellation)
     {
         var last = LastMove.Kind;
         LastMove = _search is null ? default : await _search.SearchAsync(_barrierWeight, cancellation);
@@ -154,8 +152,8 @@ internal sealed class AladinMethod : IInteriorMethod
     private async ValueTask JudgeAsync(CancellationToken cancellation)
     {
         _state.Iterate.CopyTo(_state.Point);
-        await _referee.JudgeAsync(_state.Point, cancellation);
-        _watch.Note(_referee.Test.Residuals, _barrierWeight);
+        await _joint.JudgeAsync(_state.Point, cancellation);
+        _watch.Note(_joint.Test.Residuals, _barrierWeight);
     }
 
     /// <summary>
@@ -167,9 +165,9 @@ internal sealed class AladinMethod : IInteriorMethod
         Stepped.AdvancePrimal(_state.Direction, 1);
         Stepped.AdvanceDual(_state.Direction, 1, 1);
         Stepped.CopyTo(_state.Point);
-        await _referee.JudgeAsync(_state.Point, cancellation);
-        if (_referee.Test.IsMet) LastMove = new Move(MoveKind.None, 1, 0);
-        return _referee.Test.IsMet;
+        await _joint.JudgeAsync(_state.Point, cancellation);
+        if (_joint.Test.IsMet) LastMove = Move.Fresh;
+        return _joint.Test.IsMet;
     }
 
     /// <summary>At a stationary point. If it proves to be a saddle it is kept in reserve, and x is moved off it.</summary>
@@ -180,21 +178,21 @@ internal sealed class AladinMethod : IInteriorMethod
         if (!await new SaddleEscape(new FilterSteps(_state)).TryAsync(cancellation)) return Optimum();
         Solution.CopyTo(_decoupled.Own.Terms.Anchor);
         _barrierWeight = _search is null ? 0 : Math.Max(_barrierWeight, EscapeBarrierWeight);
-        LastMove = new Move(MoveKind.None, 1, 0);
+        LastMove = Move.Fresh;
         _watch.Reset();
         await _decoupled.SolveAsync(_state.Iterate, _barrierWeight, cancellation);
         return Report(Verdict.Running);
     }
 
-    private Progress GiveUp() =>
-        _referee.HasOptimum ? Optimum() : Report(Verdict.Stalled) with { Cost = Best.Cost, Residuals = Best.Residuals };
+    private Progress GiveUp() => Best.IsOptimal(_state.Tolerance) ? Optimum() : ReportBest(Verdict.Stalled);
 
-    private Progress Optimum() =>
-        Report(_isConvex ? Verdict.Optimal : Verdict.LocallyOptimal) with { Cost = Best.Cost, Residuals = Best.Residuals };
+    private Progress Optimum() => ReportBest(_isConvex ? Verdict.Optimal : Verdict.LocallyOptimal);
+
+    private Progress ReportBest(Verdict verdict) => Report(verdict) with { Cost = Best.Cost, Residuals = Best.Residuals };
 
     private Progress Report(Verdict verdict)
     {
         var step = _iterations == 0 ? 0 : LastMove.Length;
-        return new Progress(verdict, _iterations, _decoupled.Steps, _referee.Test.Cost, _referee.Test.Residuals, step);
+        return new Progress(verdict, _iterations, _decoupled.Steps, _joint.Test.Cost, _joint.Test.Residuals, step);
     }
 }

@@ -1,4 +1,3 @@
-using Parley.Methods.IpmTree;
 using Parley.Methods.IpmTree.Nonlinear;
 using Parley.Methods.Local;
 using Parley.Methods.Problems;
@@ -10,23 +9,28 @@ namespace Parley.Methods.Aladin;
 /// Sets ALADIN up on an agent's model: its own problem, its part of the consensus problem, and the chosen Hessian.
 /// </summary>
 internal sealed class AladinProgram(AgentContext context, AgentModel model, SolveSettings settings, AgentPoint? warmStart)
-    : InteriorProgram(context, model, warmStart)
+    : MethodProgram(context, model, warmStart)
 {
+    public static MethodEntry Entry => new(
+        MethodKind.Aladin,
+        "aladin",
+        IterationLimit: 500,
+        PreferredAgents: 4,
+        Objection: _ => null,
+        Create: (context, model, settings, start) => new AladinProgram(context, model, settings, start));
+
     /// <summary>Null before the first round, and if limits cross.</summary>
     public AladinMethod? Method { get; private set; }
 
-    protected override async ValueTask<(LocalProblem Scaled, IInteriorMethod Method)> ChooseAsync(
+    protected override async ValueTask<(LocalProblem Scaled, IMethod Method)> ChooseAsync(
         PreparedProblem prepared, CancellationToken cancellation)
     {
-        var isConvex = await (prepared.Problem.Traits.IsQuadratic
-            ? QuadraticConvexity.HoldsAsync(Context, prepared.Problem, cancellation)
-            : prepared.IsProvedConvexAsync(Context, cancellation));
+        var isConvex = await prepared.IsProvedConvexAsync(Context, cancellation);
         var scaled = await DefinedStart.ScaleAsync(Context, prepared, cancellation);
+        var (exact, source) = (prepared.Problem.Functions, prepared.Model.Functions);
         var functions = settings.Hessian switch
         {
-            HessianKind.GaussNewton =>
-                new ScaledFunctions(
-                    new GaussNewtonFunctions(prepared.Problem.Functions, prepared.Model.Functions), scaled.Scaling),
+            HessianKind.GaussNewton => new ScaledFunctions(new GaussNewtonFunctions(exact, source), scaled.Scaling),
             HessianKind.Bfgs => new BfgsFunctions(scaled, prepared.Model.Name),
             _ => scaled.Functions,
         };
@@ -36,6 +40,4 @@ internal sealed class AladinProgram(AgentContext context, AgentModel model, Solv
         var state = new BarrierState(Context, consensus, settings.Tolerance);
         return (scaled, Method = new AladinMethod(state, own, settings, isConvex) { Estimate = functions as BfgsFunctions });
     }
-
-    protected override string[] WarningsOf(IInteriorMethod method) => [];
 }

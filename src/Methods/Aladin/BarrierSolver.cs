@@ -21,13 +21,13 @@ internal sealed class BarrierSolver(AgentContext context, Subproblem own, double
         Copy(_path.State.Iterate, point);
     }
 
-    public async ValueTask<bool> SolveAsync(Iterate point, double barrierWeight, CancellationToken cancellation)
+    public async ValueTask<LocalOutcome> SolveAsync(Iterate point, double barrierWeight, CancellationToken cancellation)
     {
         Copy(point, _path.State.Iterate);
         var outcome = await _path.SolveAsync(barrierWeight, Accuracy, MostSteps, cancellation);
         Copy(_path.State.Iterate, point);
-        Conflict = outcome == Centring.Infeasible ? _path.Conflict : null;
-        return outcome == Centring.Centred;
+        Conflict = outcome == LocalOutcome.Infeasible ? _path.Conflict : null;
+        return outcome;
     }
 
     /// <summary>Every solve starts from the guess that it is given, so there is nothing to keep.</summary>

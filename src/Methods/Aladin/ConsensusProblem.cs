@@ -52,15 +52,7 @@ internal static class ConsensusProblem
 
     private static T[] Widen<T>(Subproblem own, T[] values, T agreed, T link)
     {
-        var (variables, copies) = (own.Problem.VariableCount, own.CopyCount);
-        var longer = new T[values.Length + copies + own.Linked.Length];
-        for (var unknown = 0; unknown < longer.Length; unknown++)
-        {
-            longer[unknown] = unknown < variables ? values[unknown]
-                : unknown < variables + copies ? agreed
-                : unknown < values.Length + copies ? values[unknown - copies] : link;
-        }
-
-        return longer;
+        var withAgreed = Widening.Insert(values, own.Problem.VariableCount, own.CopyCount, agreed);
+        return Widening.Insert(withAgreed, withAgreed.Length, own.Linked.Length, link);
     }
 }

@@ -39,12 +39,12 @@ internal sealed class CoupledStep
     /// <param name="lastStep">The length of the last step; after a short one the barrier is not lowered.</param>
     /// <param name="cancellation">Ends the wait.</param>
     /// <returns>False if no shift gives a usable matrix.</returns>
-    public async ValueTask<bool> SolveAsync(
+    public async ValueTask<bool> TrySolveAsync(
         double slackPenalty, double barrierWeight, double lastStep, CancellationToken cancellation)
     {
         _descent.SoftRows = (_links, 1 / slackPenalty);
         _rule.Reset(Target = barrierWeight, mayBeFree: false);
-        if (!await _descent.FindAsync(cancellation)) return false;
+        if (!await _descent.TryFindAsync(cancellation)) return false;
         if (_state.BoundCount == 0) return true;
         if (barrierWeight == 0) CorrectGradient();
         else if ((Target = NextWeight(barrierWeight, lastStep)) == barrierWeight) return true;
@@ -57,7 +57,7 @@ internal sealed class CoupledStep
     /// Solves again with the proximal terms in the cost, which gives Newton's direction for the dual function at this x. The
     /// plain problem's prices can repeat themselves for ever while the links stay broken.
     /// </summary>
-    public ValueTask<bool> SolveProximalAsync(ProximalFunctions terms, double barrierWeight, CancellationToken cancellation)
+    public ValueTask<bool> TrySolveProximalAsync(ProximalFunctions terms, double barrierWeight, CancellationToken cancellation)
     {
         var diagonals = _state.Problem.Functions.HessianPattern.Starts;
         for (var variable = 0; variable < terms.Weights.Length; variable++)
@@ -67,7 +67,7 @@ internal sealed class CoupledStep
             _state.Evaluation.Gradient[variable] += terms.Weights[variable] * offset;
         }
 
-        return SolveAsync(1 / _descent.SoftRows.Give, barrierWeight, lastStep: 0, cancellation);
+        return TrySolveAsync(1 / _descent.SoftRows.Give, barrierWeight, lastStep: 0, cancellation);
     }
 
     /// <summary>Solves again with the same factors, making up for the errors that the rows showed after the full step.</summary>

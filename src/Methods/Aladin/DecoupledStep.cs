@@ -10,8 +10,10 @@ namespace Parley.Methods.Aladin;
 /// </summary>
 internal sealed class DecoupledStep(AgentContext context, Subproblem own, IOwnSolver solver)
 {
+    private const int MostSteps = 0, WorstOutcome = 1;
+
     private readonly Lanes _copies = new(context.Plan, 2, 0);
-    private readonly Tally _outcome = new(0, 3);
+    private readonly Tally _outcome = new(0, 2);
     private double _steps;
 
     public Subproblem Own => own;
@@ -21,11 +23,8 @@ internal sealed class DecoupledStep(AgentContext context, Subproblem own, IOwnSo
     /// <summary>Interior-point iterations so far, counting the slowest agent of each solve.</summary>
     public long Steps => (long)_steps;
 
-    /// <summary>Whether every agent found a solution in the last solve.</summary>
-    public bool IsSolved => _outcome.Maxima[1] == 0;
-
-    /// <summary>Whether some agent found its own rows infeasible in the last solve.</summary>
-    public bool HasConflict => _outcome.Maxima[2] > 0;
+    /// <summary>The worst outcome of any agent in the last solve.</summary>
+    public LocalOutcome Outcome => (LocalOutcome)_outcome.Maxima[WorstOutcome];
 
     /// <summary>The links' part of the row multipliers of a point, or a direction, of the consensus problem.</summary>
     public Span<double> PricesOf(Iterate point) => point.RowMultipliers.AsSpan(own.Problem.RowCount);
@@ -40,14 +39,12 @@ internal sealed class DecoupledStep(AgentContext context, Subproblem own, IOwnSo
     /// <summary>Replaces a guess by the solutions y, with λ as the links' multipliers. One pass.</summary>
     public async ValueTask SolveAsync(Iterate point, double barrierWeight, CancellationToken cancellation)
     {
-        var isSolved = await solver.SolveAsync(point, barrierWeight, cancellation);
+        var outcome = await solver.SolveAsync(point, barrierWeight, cancellation);
         for (var link = 0; link < own.Linked.Length; link++) PricesOf(point)[link] = own.Terms.Linear[own.Linked[link]];
-        _outcome.Maxima[0] = solver.Steps;
-        _outcome.Maxima[1] = isSolved ? 0 : 1;
-        _outcome.Maxima[2] = solver.Conflict is null ? 0 : 1;
+        (_outcome.Maxima[MostSteps], _outcome.Maxima[WorstOutcome]) = (solver.Steps, (int)outcome);
         context.Tree.Carry(_outcome);
         await AgreeAsync(point.Primal, cancellation);
-        _steps += _outcome.Maxima[0];
+        _steps += _outcome.Maxima[MostSteps];
     }
 
     /// <summary>Sets each agreed value to the mean of its copies. One pass.</summary>

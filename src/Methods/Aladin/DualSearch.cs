@@ -46,9 +46,8 @@ internal sealed class DualSearch(BarrierState state, DecoupledStep decoupled)
         _slope.Clear();
         for (var link = 0; link < own.Linked.Length; link++)
         {
-            var error =
-                point.Primal[own.Linked[link]] - (link < own.CopyCount ? point.Primal[own.Problem.VariableCount + link] : 0);
-            _slope.Sums[0] += decoupled.PricesOf(state.Direction)[link] * error;
+            var agreed = link < own.CopyCount ? point.Primal[own.Problem.VariableCount + link] : 0;
+            _slope.Sums[0] += decoupled.PricesOf(state.Direction)[link] * (point.Primal[own.Linked[link]] - agreed);
         }
 
         await state.Context.Tree.PassAsync(_slope, cancellation);

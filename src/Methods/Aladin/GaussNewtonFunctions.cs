@@ -25,6 +25,7 @@ internal sealed class GaussNewtonFunctions : ApproximateFunctions
     public GaussNewtonFunctions(IFunctions exact, FunctionSet source)
         : base(exact)
     {
+        var whole = exact.HessianPattern;
         (_residuals, _coefficients) = FindSquares(source);
         var (starts, indices) = _residuals.HessianPattern;
         (_residualWeights, _residualHessian) = (new double[_coefficients.Length], new double[starts[^1]]);
@@ -32,9 +33,7 @@ internal sealed class GaussNewtonFunctions : ApproximateFunctions
         for (var column = 0; column < starts.Length - 1; column++)
         {
             for (var entry = starts[column]; entry < starts[column + 1]; entry++)
-                _places[entry] = exact.HessianPattern.Line(column).IndexOf(indices[entry]) is >= 0 and var place
-                    ? exact.HessianPattern.Starts[column] + place
-                    : -1;
+                _places[entry] = whole.Line(column).IndexOf(indices[entry]) is >= 0 and var at ? whole.Starts[column] + at : -1;
         }
     }
 

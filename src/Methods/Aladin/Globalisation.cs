@@ -45,7 +45,7 @@ internal sealed class Globalisation(
         }
 
         var length = last == MoveKind.Dual ? 0 : await _dual.SearchAsync(_candidate, barrierWeight, cancellation);
-        if (length == 0 && await coupled.SolveProximalAsync(decoupled.Own.Terms, barrierWeight, cancellation))
+        if (length == 0 && await coupled.TrySolveProximalAsync(decoupled.Own.Terms, barrierWeight, cancellation))
             length = await _dual.SearchAsync(_candidate, barrierWeight, cancellation);
         return new Move(length > 0 ? MoveKind.Dual : MoveKind.None, length, _penalty);
     }

@@ -1,4 +1,5 @@
 using Parley.Methods.Barrier;
+using Parley.Methods.Local;
 
 namespace Parley.Methods.Aladin;
 
@@ -17,8 +18,7 @@ internal interface IOwnSolver
     ValueTask GuessAsync(Iterate point, CancellationToken cancellation);
 
     /// <summary>Replaces a guess by the solution. It leaves the agreed values and the links' multipliers alone.</summary>
-    /// <returns>Whether that is a solution, and not just the point where the search ended.</returns>
-    ValueTask<bool> SolveAsync(Iterate point, double barrierWeight, CancellationToken cancellation);
+    ValueTask<LocalOutcome> SolveAsync(Iterate point, double barrierWeight, CancellationToken cancellation);
 
     void Persist(IStateArchive archive);
 }

@@ -42,8 +42,8 @@ internal sealed class PathSearch(
             var penalty = _penalties.Accept(there, step);
             if (penalty is null && step == 1 && there.IsDefined)
             {
-                await coupled.CorrectAsync(
-                    merit.RowErrors, _corrected ??= new Iterate(state.Problem, state.BoundList), cancellation);
+                _corrected ??= state.Newton.NewDirection();
+                await coupled.CorrectAsync(merit.RowErrors, _corrected, cancellation);
                 penalty = _penalties.Accept(await TryAsync(_corrected, step, barrierWeight, cancellation), step);
             }
 

@@ -42,18 +42,18 @@ internal sealed class RowMargins(BarrierState state, int ownRows)
     private static double[] ChooseSides(LocalProblem problem, int ownRows)
     {
         var (point, values) = (new double[problem.VariableCount], new double[problem.RowCount + 1]);
-        for (var variable = 0; variable < point.Length; variable++) point[variable] = Deep(variable, problem.Start[variable]);
+        for (var variable = 0; variable < point.Length; variable++)
+            point[variable] = problem.Inside(variable, problem.Start[variable], Depth);
         problem.Functions.Evaluate(point, values);
         var sides = values[..ownRows];
         for (var row = 0; row < ownRows; row++)
-            sides[row] = problem.Inert[point.Length + row] || !double.IsFinite(sides[row])
-                ? 0
-                : sides[row] - Deep(point.Length + row, sides[row]);
+        {
+            var (unknown, value) = (point.Length + row, sides[row]);
+            sides[row] = problem.Inert[unknown] || !double.IsFinite(value) ? 0 : value - problem.Inside(unknown, value, Depth);
+        }
+
         var unit = ShareOfWeight / Math.Max(Depth, Vectors.LargestMagnitude(sides));
         foreach (ref var side in sides.AsSpan()) side *= unit;
         return sides;
-
-        double Deep(int unknown, double value) =>
-            InteriorStart.Inside(value, problem.Lower[unknown], problem.Upper[unknown], Depth);
     }
 }

@@ -48,9 +48,11 @@ internal sealed class Weights(BarrierState state, Subproblem own, SolveSettings 
         _peaks.Raise(Curvature, LargestRowSum());
         var (iterate, direction) = (state.Iterate, state.Direction);
         for (var row = 0; row < iterate.RowMultipliers.Length; row++)
-            _peaks.Raise(
-                row < own.Problem.RowCount ? Multiplier : Price,
-                Math.Abs(iterate.RowMultipliers[row] + direction.RowMultipliers[row]));
+        {
+            var multiplier = iterate.RowMultipliers[row] + direction.RowMultipliers[row];
+            _peaks.Raise(row < own.Problem.RowCount ? Multiplier : Price, Math.Abs(multiplier));
+        }
+
         _peaks.Raise(Multiplier, Math.Max(LargestPrice, Vectors.LargestMagnitude(iterate.RowMultipliers)));
         _peaks.Raise(Multiplier, Vectors.LargestMagnitude(iterate.BoundMultipliers));
         foreach (var variable in own.Linked) _peaks.Raise(Size, Math.Abs(iterate.Primal[variable]));

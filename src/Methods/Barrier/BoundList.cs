@@ -19,11 +19,11 @@ internal sealed class BoundList
         {
             for (var sign = 1; sign >= -1 && problem.IsMovable(unknown); sign -= 2)
             {
-                var (limit, other) = sign > 0 ? (problem.Lower[unknown], problem.Upper[unknown])
-                    : (problem.Upper[unknown], problem.Lower[unknown]);
+                var (lower, upper) = (problem.Lower[unknown], problem.Upper[unknown]);
+                var (limit, other) = sign > 0 ? (lower, upper) : (upper, lower);
                 if (!double.IsFinite(limit)) continue;
-                (Unknowns[bound], Signs[bound], Limits[bound], OneSided[bound++]) =
-                    (unknown, sign, limit, double.IsFinite(other) ? 0 : 1);
+                (Unknowns[bound], Signs[bound], Limits[bound]) = (unknown, sign, limit);
+                OneSided[bound++] = double.IsFinite(other) ? 0 : 1;
                 if (unknown < problem.VariableCount) VariableBounds = bound;
             }
         }

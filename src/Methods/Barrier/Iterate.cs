@@ -2,12 +2,6 @@ using Parley.Methods.Problems;
 
 namespace Parley.Methods.Barrier;
 
-/// <summary>The longest steps that keep slacks, and bound multipliers, nonnegative.</summary>
-internal readonly record struct StepLengths(double Primal, double Dual)
-{
-    public double Shorter => Math.Min(Primal, Dual);
-}
-
 /// <summary>The state of a primal-dual interior-point method in one agent, or a direction in that state.</summary>
 internal sealed class Iterate(LocalProblem problem, BoundList bounds)
 {
@@ -82,7 +76,8 @@ internal sealed class Iterate(LocalProblem problem, BoundList bounds)
     public double MultiplierOf(int bound, PrimalDualPoint point)
     {
         var unknown = bounds.Unknowns[bound];
-        var net = unknown < problem.VariableCount ? point.BoundMultipliers[unknown]
+        var net = unknown < problem.VariableCount
+            ? point.BoundMultipliers[unknown]
             : -point.RowMultipliers[unknown - problem.VariableCount];
         return Math.Max(0, bounds.Signs[bound] * net);
     }

@@ -95,8 +95,8 @@ internal sealed class KktMatrix
     /// </param>
     public SystemShape Shape(bool pairPivots)
     {
-        var (variables, isCut) =
-            (_problem.VariableCount, _problem.Interface is [var first, ..] && first < _problem.VariableCount);
+        var variables = _problem.VariableCount;
+        var isCut = _problem.Interface is [var first, ..] && first < variables;
         if (!isCut && !pairPivots) return new SystemShape(Pattern, _problem.Interface, null);
         var matches = Matching.Maximum(PrivateEqualities(), variables);
         var (kept, partners) = (new List<int>(_problem.Interface), new int[_problem.Size]);
@@ -118,8 +118,8 @@ internal sealed class KktMatrix
         var (starts, indices) = (new int[_problem.RowCount + 1], new List<int>());
         for (var row = 0; row < _problem.RowCount; row++)
         {
-            foreach (var variable in IsPrivateEquality(_problem.VariableCount + row)
-                ? _problem.Functions.JacobianPattern.Line(row) : [])
+            var line = IsPrivateEquality(_problem.VariableCount + row) ? _problem.Functions.JacobianPattern.Line(row) : [];
+            foreach (var variable in line)
             {
                 if (IsPrivate(variable)) indices.Add(variable);
             }

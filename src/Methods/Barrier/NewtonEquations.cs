@@ -37,9 +37,8 @@ internal sealed class NewtonEquations(LocalProblem problem, BoundList bounds, It
     /// </param>
     public void Linearise(ReadOnlySpan<double> rowValues, bool slacksMayDiffer)
     {
-        for (var row = 0; row < RowErrors.Length; row++)
-            RowErrors[row] = problem.Inert[problem.VariableCount + row]
-                ? 0 : rowValues[row] - iterate.Primal[problem.VariableCount + row];
+        for (var (row, unknown) = (0, problem.VariableCount); row < RowErrors.Length; row++, unknown++)
+            RowErrors[row] = problem.Inert[unknown] ? 0 : rowValues[row] - iterate.Primal[unknown];
         for (var bound = 0; bound < bounds.Count; bound++)
         {
             _inverseSlacks[bound] = 1 / iterate.Slacks[bound];
@@ -47,10 +46,7 @@ internal sealed class NewtonEquations(LocalProblem problem, BoundList bounds, It
         }
     }
 
-    /// <summary>
-    /// Gives the matrix's diagonal terms, with <paramref name="curvature"/> added for every variable and slack that the agent
-    /// owns.
-    /// </summary>
+    /// <summary>The matrix's diagonal, with <paramref name="curvature"/> added for each owned variable and slack.</summary>
     public void WriteDiagonal(double[] diagonal, double curvature)
     {
         Array.Clear(diagonal);
@@ -100,8 +96,8 @@ internal sealed class NewtonEquations(LocalProblem problem, BoundList bounds, It
         Vectors.SetProduct(rows, 1, rows, _compliance.AsSpan(variables));
 
         var (unknowns, signs, multipliers) = (bounds.Unknowns, bounds.Signs, iterate.BoundMultipliers);
-        var (slackChanges, multiplierChanges, errors, inverses) =
-            (direction.Slacks, direction.BoundMultipliers, _slackErrors, _inverseSlacks);
+        var (slackChanges, multiplierChanges) = (direction.Slacks, direction.BoundMultipliers);
+        var (errors, inverses) = (_slackErrors, _inverseSlacks);
         for (var bound = 0; bound < unknowns.Length; bound++)
         {
             var change = slackChanges[bound] = (signs[bound] * primal[unknowns[bound]]) + errors[bound];

@@ -4,23 +4,6 @@ using Parley.Methods.TreeSolving;
 
 namespace Parley.Methods.Barrier;
 
-/// <summary>How far a solution is from solving the unshifted Newton equations, or how far it may be.</summary>
-/// <param name="Primal">The largest residual of a row, against that row's terms.</param>
-/// <param name="Dual">The largest residual of a variable's stationarity, against its terms.</param>
-/// <param name="Gap">What the residuals add to the duality gap.</param>
-/// <param name="Normwise">
-/// The largest residual against the size of right-hand side and solution. Meeting this alone is enough.
-/// </param>
-internal readonly record struct DirectionError(double Primal, double Dual, double Gap, double Normwise)
-{
-    /// <summary>By what factor this error exceeds the allowed one. NaN counts as infinite.</summary>
-    public double Excess(DirectionError allowed)
-    {
-        var excess = Math.Max(Math.Max(Primal / allowed.Primal, Dual / allowed.Dual), Gap / allowed.Gap);
-        return double.IsNaN(excess) ? double.PositiveInfinity : Math.Min(excess, Normwise / allowed.Normwise);
-    }
-}
-
 /// <summary>
 /// The Newton equations of the whole problem, solved on the tree and refined against the matrix without its shifts.
 /// </summary>
@@ -29,10 +12,11 @@ internal sealed class NewtonSystem : IGauge
     private const int MostRefinements = 10;
     private const double LeastGain = 3;
     private const int PrimalPeak = 0, DualPeak = 1, ResidualPeak = 2, SidePeak = 3, SolutionPeak = 4;
+    private const int ResidualLane = 0, YardstickLane = 1, WeightLane = 2, PeakLane = 3;
 
     private readonly Tree _tree;
     private readonly LocalProblem _problem;
-    private readonly Iterate _iterate;
+    private readonly BoundList _bounds;
     private readonly double[] _yardsticks;
     private readonly double[] _residual;
     private readonly double[] _earlierSolution;
@@ -48,13 +32,16 @@ internal sealed class NewtonSystem : IGauge
     public NewtonSystem(
         AgentContext context, LocalProblem problem, BoundList bounds, Iterate iterate, double[] yardsticks, bool pairPivots)
     {
-        (_tree, _problem, _iterate, _yardsticks) = (context.Tree, problem, iterate, yardsticks);
+        (_tree, _problem, _bounds, Iterate, _yardsticks) = (context.Tree, problem, bounds, iterate, yardsticks);
         (Matrix, Equations) = (new KktMatrix(problem), new NewtonEquations(problem, bounds, iterate));
         Solver = context.SolverFor(Matrix.Shape(pairPivots));
         (RightHandSide, Solution, Targets) = (new double[problem.Size], new double[problem.Size], new double[bounds.Count]);
         (_residual, _earlierSolution) = (new double[problem.Size], new double[problem.Size]);
         _lanes = new Lanes(context.Plan, 1, 3, this);
     }
+
+    /// <summary>Where the equations are taken.</summary>
+    public Iterate Iterate { get; }
 
     public KktMatrix Matrix { get; }
 
@@ -74,6 +61,8 @@ internal sealed class NewtonSystem : IGauge
 
     /// <summary>The longest steps along the direction last measured, over all agents.</summary>
     public StepLengths LongestSteps { get; private set; }
+
+    public Iterate NewDirection() => new(_problem, _bounds);
 
     /// <summary>
     /// Writes the right-hand side for the current targets, and copies it to the solution to be solved in place.
@@ -116,17 +105,23 @@ internal sealed class NewtonSystem : IGauge
         }
     }
 
-    void IGauge.Measure(ReadOnlySpan<double> entry) => Note((int)entry[3], entry[0], entry[1], entry[2]);
+    void IGauge.Measure(ReadOnlySpan<double> entry)
+    {
+        var residual = entry[ResidualLane];
+        _tally.Raise(entry[PeakLane] == PrimalPeak ? PrimalPeak : DualPeak, Math.Abs(residual) / entry[YardstickLane]);
+        _tally.Raise(ResidualPeak, Math.Abs(residual));
+        _tally.Sums[0] += Math.Abs(residual * entry[WeightLane]);
+    }
 
     private async ValueTask MeasureAsync(Iterate direction, CancellationToken cancellation)
     {
         _tally.Clear();
         Equations.Expand(Solution, Targets, direction);
-        (_tally.Minima[0], _tally.Minima[1]) = _iterate.LongestSteps(direction);
+        (_tally.Minima[0], _tally.Minima[1]) = Iterate.LongestSteps(direction);
         RightHandSide.CopyTo(_residual, 0);
         Matrix.SubtractProduct(Solution, _residual);
-        BookResiduals(DualPeak, 0, _iterate.Variables);
-        BookResiduals(PrimalPeak, _problem.VariableCount, _iterate.RowMultipliers);
+        BookResiduals(DualPeak, 0, Iterate.Variables);
+        BookResiduals(PrimalPeak, _problem.VariableCount, Iterate.RowMultipliers);
         _tree.Carry(_lanes);
         await _tree.PassAsync(_tally, cancellation);
 
@@ -148,7 +143,8 @@ internal sealed class NewtonSystem : IGauge
             if (entries[unknown] >= 0)
             {
                 var entry = _lanes[entries[unknown]];
-                (entry[0], entry[1], entry[2], entry[3]) = (residuals[unknown], yardsticks[unknown], weights[place], peak);
+                (entry[ResidualLane], entry[YardstickLane]) = (residuals[unknown], yardsticks[unknown]);
+                (entry[WeightLane], entry[PeakLane]) = (weights[place], peak);
                 continue;
             }
 
@@ -163,12 +159,5 @@ internal sealed class NewtonSystem : IGauge
         _tally.Raise(SidePeak, side);
         _tally.Raise(SolutionPeak, solution);
         _tally.Sums[0] += weighted;
-    }
-
-    private void Note(int peak, double residual, double yardstick, double weight)
-    {
-        _tally.Raise(peak == PrimalPeak ? PrimalPeak : DualPeak, Math.Abs(residual) / yardstick);
-        _tally.Raise(ResidualPeak, Math.Abs(residual));
-        _tally.Sums[0] += Math.Abs(residual * weight);
     }
 }

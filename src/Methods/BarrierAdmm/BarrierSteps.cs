@@ -35,8 +35,8 @@ internal sealed class BarrierSteps(NewtonState state) : IStepRule
         state.Direction.Equations.Damping = Damping * _weight;
         if (!_isFeasible) return await SeekFeasibilityAsync(cancellation);
 
-        var target =
-            Math.Max(_weight * (state.Settings.BarrierFactor ?? (IsPublished ? PublishedFactor : TangentFactor)), LeastWeight);
+        var factor = state.Settings.BarrierFactor ?? (IsPublished ? PublishedFactor : TangentFactor);
+        var target = Math.Max(_weight * factor, LeastWeight);
         if (_isCentred && IsPublished) _weight = target;
         await SetCentralMultipliersAsync(cancellation);
         return await (_isCentred && target < _weight ? PredictAsync(target, cancellation) : CentreAsync(cancellation));

@@ -3,7 +3,6 @@ using Parley.Methods.BarrierAdmm;
 using Parley.Methods.Consensus.Newton;
 using Parley.Methods.IpmAdmm;
 using Parley.Methods.IpmAdmmInexact;
-using Parley.Methods.IpmTree;
 using Parley.Methods.NewtonAdmm;
 using Parley.Methods.Problems;
 
@@ -32,9 +31,11 @@ internal static class AdmmFamily
     public static MethodEntry BarrierAdmm =>
         NewtonType(MethodKind.BarrierAdmm, new Demands("barrier-admm"), state => new BarrierSteps(state));
 
-    public static MethodEntry Admm =>
-        Entry(MethodKind.Admm, new Demands("admm"), MostAdmmRounds, (context, problem, settings) =>
-            new AdmmMethod(context, problem, settings));
+    public static MethodEntry Admm => Entry(
+        MethodKind.Admm,
+        new Demands("admm"),
+        MostAdmmRounds,
+        (context, problem, settings) => new AdmmMethod(context, problem, settings));
 
     private static bool IsPublished(NewtonState state) => state.Settings.Variant == MethodVariant.Published;
 
@@ -46,7 +47,7 @@ internal static class AdmmFamily
         });
 
     private static MethodEntry Entry(
-        MethodKind kind, Demands demands, int limit, Func<AgentContext, LocalProblem, SolveSettings, IInteriorMethod> create) =>
+        MethodKind kind, Demands demands, int limit, Func<AgentContext, LocalProblem, SolveSettings, IMethod> create) =>
         new(kind, demands.Method, limit, PreferredAgents, demands.Objection, (context, model, settings, start) =>
             new ConsensusProgram(context, model, start, demands, problem => create(context, problem, settings)));
 }

@@ -1,8 +1,7 @@
-using Parley.Methods.IpmTree;
-using Parley.Methods.IpmTree.Nonlinear;
 using Parley.Methods.Network;
 using Parley.Methods.Problems;
 using Parley.Modeling;
+using Parley.Modeling.Curvature;
 
 namespace Parley.Methods.Consensus;
 
@@ -17,87 +16,54 @@ namespace Parley.Methods.Consensus;
 /// <param name="createMethod">Makes the method, for the scaled problem.</param>
 internal sealed class ConsensusProgram(
     AgentContext context, AgentModel model, AgentPoint? warmStart, Demands? demands,
-    Func<LocalProblem, IInteriorMethod> createMethod) : IAgentProgram
+    Func<LocalProblem, IMethod> createMethod) : MethodProgram(context, model, warmStart)
 {
     private const string Unproved = "the problem could not be proved convex agent by agent, so an optimum may be only local";
     private const string Disproved = "it has negative curvature";
 
-    private PreparedProblem? _prepared;
-    private LocalProblem? _scaled;
-    private IInteriorMethod? _method;
-    private Verdict _verdict;
-    private bool _isProved;
-    private bool _isDisproved;
+    private Convexity _convexity = Convexity.Unknown;
 
-    public async ValueTask<Progress> StepAsync(CancellationToken cancellation)
+    protected override async ValueTask<(LocalProblem Scaled, IMethod Method)> ChooseAsync(
+        PreparedProblem prepared, CancellationToken cancellation)
     {
-        var progress = await (_method?.StepAsync(cancellation) ?? StartAsync(cancellation));
-        if (!_isProved && _method is not null && _scaled is not null)
-            progress = progress with { Verdict = await DoubtAsync(_scaled, _method.Best.Point, progress, cancellation) };
-        _verdict = progress.Verdict;
-        return progress;
-    }
+        // The count of unproved pieces rides on the first pass of the scaling.
+        var doubts = new Tally(1);
+        doubts.Sums[0] = demands?.Admit(prepared, Context.Plan) == Convexity.Convex ? 0 : 1;
+        Context.Tree.Carry(doubts);
+        var scaled = await prepared.ScaleAsync(Context, cancellation);
 
-    public AgentOutcome Conclude()
-    {
-        var prepared = _prepared ?? throw new InvalidOperationException("The first round has not run.");
-        if (_method is null || _scaled is null) return prepared.CrossedLimits();
-        var certificate = _isDisproved || _method.Certificate is not { } found ? null
-            : _verdict == Verdict.Unbounded ? prepared.ExportRay(found, _scaled.Scaling)
-            : prepared.ExportConflict(found, _scaled.Scaling);
-        string[] warnings = _isProved || demands is null ? [] : [_isDisproved ? demands.NotConvex(Disproved) : Unproved];
-        var best = _method.Best;
-        return new AgentOutcome(prepared.Export(best.Point, _scaled.Scaling), best.Cost, best.Residuals, certificate, warnings);
-    }
-
-    public void Persist(IStateArchive archive) => _method?.Persist(archive);
-
-    private async ValueTask<Progress> StartAsync(CancellationToken cancellation)
-    {
-        _prepared = await PreparedProblem.AgreeAsync(context, model, cancellation);
-        if (_prepared.HasCrossedLimits) return new Progress(Verdict.Infeasible, 0, 0, 0, _prepared.CrossedLimits().Residuals, 0);
-
-        var (problem, doubts) = (_prepared.Problem, new Tally(1));
-        doubts.Sums[0] = IsAdmittedAsConvex(problem) ? 0 : 1;
-        context.Tree.Carry(doubts);
-        _scaled = problem.Traits.IsQuadratic
-            ? problem.Scaled(await Equilibration.FindAsync(context, problem, cancellation))
-            : await DefinedStart.ScaleAsync(context, _prepared, cancellation);
-        (_isProved, _method) = (doubts.Sums[0] == 0, createMethod(_scaled));
-        if (!_isProved && demands is not null && await IsCurvedDownAsync(_scaled, _method.Best.Point, cancellation))
+        var method = createMethod(scaled);
+        if (doubts.Sums[0] == 0) _convexity = Convexity.Convex;
+        else if (demands is not null && await IsCurvedDownAsync(scaled, method, cancellation))
             throw new ProblemException(demands.NotConvex(Disproved), demands.NotConvex(Disproved));
-
-        var start = warmStart is null ? null : await PreparedProblem.ImportAsync(context, _scaled, warmStart, cancellation);
-        return await _method.StartAsync(start, cancellation);
-    }
-
-    private bool IsAdmittedAsConvex(LocalProblem problem)
-    {
-        var count = problem.VariableCount;
-        var bounded =
-            model with { Variables = model.Variables with { Lower = problem.Lower[..count], Upper = problem.Upper[..count] } };
-        return demands?.Admit(bounded, context.Plan.CouplingLower, context.Plan.CouplingUpper) ?? false;
+        return (scaled, method);
     }
 
     /// <summary>
     /// A quadratic program is probed only at the start. Anything else is probed at the end too, and ever more rarely on the way.
     /// </summary>
-    private async ValueTask<Verdict> DoubtAsync(
-        LocalProblem problem, PrimalDualPoint point, Progress progress, CancellationToken cancellation)
+    protected override async ValueTask<Verdict> ReviewAsync(
+        LocalProblem scaled, IMethod method, Progress progress, CancellationToken cancellation)
     {
-        var isDue = progress.Verdict != Verdict.Running || (progress.Iterations >= 8 && int.IsPow2(progress.Iterations));
-        if (demands is not null && isDue && !problem.Traits.IsQuadratic)
-            _isDisproved = await IsCurvedDownAsync(problem, point, cancellation);
+        if (_convexity == Convexity.Convex) return progress.Verdict;
 
+        var isDue = progress.Verdict != Verdict.Running || (progress.Iterations >= 8 && int.IsPow2(progress.Iterations));
+        if (demands is not null && isDue && !scaled.Traits.IsQuadratic && await IsCurvedDownAsync(scaled, method, cancellation))
+            _convexity = Convexity.Nonconvex;
         return progress.Verdict switch
         {
-            _ when _isDisproved => Verdict.Stalled,
+            _ when _convexity == Convexity.Nonconvex => Verdict.Stalled,
             Verdict.Optimal => Verdict.LocallyOptimal,
-            Verdict.Infeasible when problem.Traits.RowDegree != Degree.Linear => Verdict.LocallyInfeasible,
+            Verdict.Infeasible when scaled.Traits.RowDegree != Degree.Linear => Verdict.LocallyInfeasible,
             var verdict => verdict,
         };
     }
 
-    private ValueTask<bool> IsCurvedDownAsync(LocalProblem problem, PrimalDualPoint point, CancellationToken cancellation) =>
-        new CurvatureProbe(context, problem).FindsNegativeAsync(point, cancellation);
+    protected override string[] WarningsOf(IMethod method) =>
+        demands is null || _convexity == Convexity.Convex
+            ? []
+            : [_convexity == Convexity.Nonconvex ? demands.NotConvex(Disproved) : Unproved];
+
+    private ValueTask<bool> IsCurvedDownAsync(LocalProblem scaled, IMethod method, CancellationToken cancellation) =>
+        new CurvatureProbe(Context, scaled).FindsNegativeAsync(method.Best.Point, cancellation);
 }

@@ -23,8 +23,8 @@ internal sealed class CurvatureProbe(AgentContext context, LocalProblem problem)
             residual[variable] = problem.IsMovable(variable) ? draws.NextDouble() - 0.5 : 0;
         await CompleteAsync(residual, cancellation);
 
-        var (direction, image, peak) =
-            (new double[residual.Length], new double[residual.Length], Vectors.LargestMagnitude(hessian));
+        var (direction, image) = (new double[residual.Length], new double[residual.Length]);
+        var peak = Vectors.LargestMagnitude(hessian);
         for (var (step, earlier) = (0, double.PositiveInfinity); step < MostSteps; step++)
         {
             var square = await SumAsync(OwnedSquare(residual), 0, peak, cancellation);

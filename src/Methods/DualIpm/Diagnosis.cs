@@ -1,5 +1,6 @@
 using Parley.Methods.IpmTree.Convex;
 using Parley.Methods.Problems;
+using Parley.Methods.Termination;
 using Parley.Modeling;
 
 namespace Parley.Methods.DualIpm;
@@ -13,33 +14,28 @@ internal sealed class Diagnosis(
     AgentContext context, LocalProblem whole, PrimalRecovery recovery, double tolerance, bool isConvex)
 {
     private readonly double[] _lastPoint = [.. whole.Start];
+    private readonly Refutation _refutation = new(context, whole, tolerance);
     private bool _isSearching;
-    private bool _hasRay;
 
     /// <summary>The weights or the ray, once the verdict is one that needs them.</summary>
-    public PrimalDualPoint? Certificate { get; private set; }
+    public PrimalDualPoint? Certificate =>
+        _isSearching && !HasLinearRows ? NonlinearSearch.Certificate : _refutation.Certificate;
 
     /// <summary>Whether the rounds now belong to <see cref="SearchAsync"/>.</summary>
     public bool IsSearching => _isSearching;
 
-    private FarkasTest Farkas => field ??= new FarkasTest(context, whole, tolerance);
-
-    private RayTest Rays => field ??= new RayTest(context, whole, tolerance);
-
     private bool HasLinearRows => whole.Traits.RowDegree == Degree.Linear;
 
-    private FeasibilitySearch LinearSearch => field ??= new FeasibilitySearch(context, whole, Farkas, tolerance);
+    private FeasibilitySearch LinearSearch => field ??= new FeasibilitySearch(context, whole, _refutation, tolerance);
 
     private NonlinearFeasibility NonlinearSearch => field ??= new NonlinearFeasibility(context, whole, tolerance);
 
     /// <summary>Tries the multipliers at the point last recovered.</summary>
-    public async ValueTask<bool> ProvesInfeasibleAsync(CancellationToken cancellation)
+    public async ValueTask<Verdict> TryPricesAsync(CancellationToken cancellation)
     {
-        var point = recovery.Point;
-        if (!isConvex || !await Farkas.ProvesAsync(point.Values, recovery.Evaluation, point.RowMultipliers, cancellation))
-            return false;
-        Certificate = Farkas.Weights;
-        return true;
+        var (values, weights) = (recovery.Point.Values, recovery.Point.RowMultipliers);
+        var isProved = isConvex && await _refutation.Farkas.ProvesAsync(values, recovery.Evaluation, weights, cancellation);
+        return _refutation.Declare(isProved ? Verdict.Infeasible : Verdict.Running);
     }
 
     /// <summary>Tries the way from the point of the last call to the point last recovered.</summary>
@@ -47,9 +43,9 @@ internal sealed class Diagnosis(
     {
         if (!whole.Traits.IsQuadratic) return false;
         Vectors.SetSum(_lastPoint, recovery.Point.Values, -1, _lastPoint);
-        _hasRay = await Rays.ProvesAsync(_lastPoint, recovery.Evaluation, cancellation);
+        var hasRay = await _refutation.FindsRayAsync(_lastPoint, recovery.Evaluation, cancellation);
         recovery.Point.Values.CopyTo(_lastPoint, 0);
-        return _hasRay;
+        return hasRay;
     }
 
     /// <summary>
@@ -57,40 +53,22 @@ internal sealed class Diagnosis(
     /// </summary>
     public async ValueTask<Verdict> BeginAsync(CancellationToken cancellation)
     {
-        _isSearching = _hasRay || ((HasLinearRows || isConvex) && !(recovery.Best.Residuals.Primal <= tolerance));
+        _isSearching = _refutation.HasRay || ((HasLinearRows || isConvex) && !(recovery.Best.Residuals.Primal <= tolerance));
         if (_isSearching && HasLinearRows) await LinearSearch.StartAsync(cancellation);
         return _isSearching ? Verdict.Running : Verdict.Stalled;
     }
 
-    public async ValueTask<Verdict> SearchAsync(CancellationToken cancellation)
-    {
-        if (HasLinearRows) return await SearchLinearAsync(cancellation);
-        var verdict = await NonlinearSearch.StepAsync(cancellation);
-        Certificate = NonlinearSearch.Certificate;
-        return verdict;
-    }
+    public async ValueTask<Verdict> SearchAsync(CancellationToken cancellation) =>
+        HasLinearRows
+            ? (await LinearSearch.StepAsync(recovery.Best, cancellation)).Verdict
+            : await NonlinearSearch.StepAsync(cancellation);
 
     public void Persist(IStateArchive archive)
     {
         archive.Keep(_lastPoint);
-        archive.Keep(ref _hasRay);
-        if (_hasRay) Rays.Ray.Persist(archive);
+        _refutation.Persist(archive);
         archive.Keep(ref _isSearching);
         if (_isSearching && HasLinearRows) LinearSearch.Persist(archive);
         else if (_isSearching) NonlinearSearch.Persist(archive);
-    }
-
-    private async ValueTask<Verdict> SearchLinearAsync(CancellationToken cancellation)
-    {
-        var feasibility = await LinearSearch.StepAsync(cancellation);
-        recovery.Best.Offer(LinearSearch.Point, LinearSearch.Progress.Cost, LinearSearch.Progress.Residuals);
-        (var verdict, Certificate) = feasibility switch
-        {
-            Feasibility.Undecided => (Verdict.Running, null),
-            Feasibility.Infeasible => (Verdict.Infeasible, Farkas.Weights),
-            Feasibility.Feasible when _hasRay => (Verdict.Unbounded, Rays.Ray),
-            _ => (Verdict.Stalled, (PrimalDualPoint?)null),
-        };
-        return verdict;
     }
 }

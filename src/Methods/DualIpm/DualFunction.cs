@@ -102,7 +102,7 @@ internal sealed class DualFunction
         _tally.Clear();
         _tally.Sums[ValueSum] = LocalValue(iterate);
         _tally.Sums[ValueSize] = Math.Abs(_tally.Sums[ValueSum]);
-        _tally.Sums[UnsolvedCount] = outcome == Centring.Centred ? 0 : 1;
+        _tally.Sums[UnsolvedCount] = outcome == LocalOutcome.Solved ? 0 : 1;
         for (var link = 0; link < LinkCount; link++)
         {
             var value = _totals[link][0] = iterate.Primal[Subproblem.Linked[link]];

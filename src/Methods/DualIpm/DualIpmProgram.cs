@@ -1,7 +1,6 @@
-using Parley.Methods.IpmTree;
-using Parley.Methods.IpmTree.Nonlinear;
 using Parley.Methods.Problems;
 using Parley.Modeling;
+using Parley.Modeling.Curvature;
 
 namespace Parley.Methods.DualIpm;
 
@@ -10,23 +9,34 @@ namespace Parley.Methods.DualIpm;
 /// problem with a barrier at those prices, and Newton's method on the smoothed dual function moves them.
 /// </summary>
 internal sealed class DualIpmProgram(AgentContext context, AgentModel model, SolveSettings settings, AgentPoint? warmStart)
-    : InteriorProgram(context, model, warmStart)
+    : MethodProgram(context, model, warmStart)
 {
+    private static readonly Demands Demands = new("dual-ipm");
+
     private bool _isProvedConvex;
 
-    protected override async ValueTask<(LocalProblem Scaled, IInteriorMethod Method)> ChooseAsync(
+    public static MethodEntry Entry => new(
+        MethodKind.DualIpm,
+        Demands.Method,
+        IterationLimit: 3000,
+        PreferredAgents: 4,
+        Demands.Objection,
+        Create: (context, model, settings, start) => new DualIpmProgram(context, model, settings, start));
+
+    protected override async ValueTask<(LocalProblem Scaled, IMethod Method)> ChooseAsync(
         PreparedProblem prepared, CancellationToken cancellation)
     {
-        _isProvedConvex = await PieceConvexity.ProveOrRefuseAsync(Context, prepared, cancellation);
-        var scaled = prepared.Problem.Traits.IsQuadratic
-            ? prepared.Problem.Scaled(await Equilibration.FindAsync(Context, prepared.Problem, cancellation))
-            : await DefinedStart.ScaleAsync(Context, prepared, cancellation);
+        var own = await Demands.AdmitAloneAsync(Context, prepared, cancellation);
+        _isProvedConvex = await Context.Tree.HoldsForAllAsync(own == Convexity.Convex, cancellation);
+        var scaled = await prepared.ScaleAsync(Context, cancellation);
         return (scaled, new PathFollowing(Context, scaled, settings, _isProvedConvex));
     }
 
-    protected override string[] WarningsOf(IInteriorMethod method) =>
-        method is PathFollowing { HasMetNegativeCurvature: true }
-            ? ["dual-ipm stopped because an agent's problem is not convex; use ipm-tree or aladin"]
-        : _isProvedConvex ? []
-        : ["dual-ipm needs a convex problem, and this one could not be proved convex"];
+    protected override string[] WarningsOf(IMethod method) => method switch
+    {
+        PathFollowing { HasMetNegativeCurvature: true } =>
+            ["dual-ipm stopped because an agent's problem is not convex; use ipm-tree or aladin"],
+        _ when !_isProvedConvex => ["dual-ipm needs a convex problem, and this one could not be proved convex"],
+        _ => [],
+    };
 }

@@ -30,7 +30,7 @@ internal sealed class DualNewton
 
     public DualNewton(AgentContext context, DualFunction dual, double tolerance)
     {
-        (_context, _dual, _subproblem, _joined) = (context, dual, dual.Subproblem, Join(dual.Subproblem));
+        (_context, _dual, _subproblem, _joined) = (context, dual, dual.Subproblem, dual.Subproblem.Joined());
         _newton = new NewtonSystem(context, _joined, State.BoundList, State.Iterate, State.Test.Yardsticks, pairPivots: false);
         (Direction, PriceChanges) = (new Iterate(_joined, State.BoundList), new double[dual.LinkCount]);
         (_offsets, _scratch, _priceSums) = (new double[_joined.Size], new double[_joined.Size], new Lanes(context.Plan, 1, 0));
@@ -72,8 +72,7 @@ internal sealed class DualNewton
         Array.Fill(_newton.Targets, _dual.Smoothing.Weight);
         do
         {
-            var shift = _regularisation.Shift;
-            _newton.Solver.Factor(_newton.Matrix.Shifted(shift, shift), _newton.Matrix.Signs, _regularisation.Rule);
+            _regularisation.Factor(_newton);
             await SolveAsync(State.Evaluation.Gradient, cancellation);
         }
         while (_newton.Error.Excess(Allowed) > 10 && _regularisation.TryTighten());
@@ -126,24 +125,6 @@ internal sealed class DualNewton
     }
 
     public void Persist(IStateArchive archive) => _regularisation.Persist(archive);
-
-    /// <summary>
-    /// The agent's problem with its copies and its coupling rows as the interface. The shares drop out, as they sum to 0.
-    /// </summary>
-    private static LocalProblem Join(Subproblem subproblem)
-    {
-        var (local, whole) = (subproblem.Problem, subproblem.Whole);
-        bool[] inert = [.. local.Inert];
-        int[] entries = [.. local.InterfaceEntry], unknowns = [.. whole.Interface];
-        var shares = local.VariableCount - whole.VariableCount;
-        for (var link = 0; link < unknowns.Length; link++)
-        {
-            if (link >= subproblem.CopyCount) (inert[subproblem.Linked[link]], unknowns[link]) = (true, unknowns[link] + shares);
-            entries[unknowns[link]] = link;
-        }
-
-        return local with { Inert = inert, Interface = unknowns, InterfaceEntry = entries };
-    }
 
     /// <summary>The mean of a variable's copies, or the price of a coupling row.</summary>
     private double Common(int link) => link < _subproblem.CopyCount ? _dual.Mean(link) : _dual.Price(link);

@@ -1,4 +1,5 @@
 using Parley.Methods.Problems;
+using Parley.Methods.Termination;
 
 namespace Parley.Methods.DualIpm;
 

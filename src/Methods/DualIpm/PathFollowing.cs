@@ -1,6 +1,6 @@
-using Parley.Methods.IpmTree;
 using Parley.Methods.Network;
 using Parley.Methods.Problems;
+using Parley.Methods.Termination;
 
 namespace Parley.Methods.DualIpm;
 
@@ -8,7 +8,7 @@ namespace Parley.Methods.DualIpm;
 /// Follows the maximisers of the smoothed dual function as the barrier weight falls. A round finds Newton's direction at the
 /// last evaluation, judges the point that it predicts, and then either corrects the prices or lowers the weight.
 /// </summary>
-internal sealed class PathFollowing : IInteriorMethod
+internal sealed class PathFollowing : IMethod
 {
     /// <summary>From this many corrections at one weight on, the prices are tried as a proof of infeasibility.</summary>
     private const int SuspectCorrections = 4;
@@ -93,7 +93,7 @@ internal sealed class PathFollowing : IInteriorMethod
 
     private async ValueTask BookCurvatureAsync(CancellationToken cancellation)
     {
-        var isMinimum = await _dual.Solver.FactorAsync(cancellation);
+        var isMinimum = await _dual.Solver.IsAtMinimumAsync(cancellation);
         _saddles.Sums[0] = isMinimum ? 0 : 1;
         _context.Tree.Carry(_saddles);
     }
@@ -103,7 +103,7 @@ internal sealed class PathFollowing : IInteriorMethod
         if (HasMetNegativeCurvature) return Verdict.Stalled;
         if (_recovery.Test.IsMet) return Optimum;
         var isSuspect = _corrections >= SuspectCorrections || !_dual.IsExact;
-        return isSuspect && await _diagnosis.ProvesInfeasibleAsync(cancellation) ? Verdict.Infeasible : Verdict.Running;
+        return isSuspect ? await _diagnosis.TryPricesAsync(cancellation) : Verdict.Running;
     }
 
     private async ValueTask<Progress> CorrectAsync(CancellationToken cancellation)

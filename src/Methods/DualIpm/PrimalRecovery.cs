@@ -1,4 +1,5 @@
 using Parley.Methods.Problems;
+using Parley.Methods.Termination;
 
 namespace Parley.Methods.DualIpm;
 
@@ -39,8 +40,7 @@ internal sealed class PrimalRecovery(AgentContext context, DualFunction dual, Du
         Evaluation.Update(Point.Values, Point.RowMultipliers);
         Test.Book(Point, Evaluation);
         await context.Tree.PassAsync(cancellation);
-        if (Test.IsMet) Best.Replace(Point, Test.Cost, Test.Residuals);
-        else Best.Offer(Point, Test.Cost, Test.Residuals);
+        Best.Note(Point, Test);
     }
 
     /// <summary>Every holder of a shared variable has a barrier on its bounds, and the owner reports their sum.</summary>

@@ -1,6 +1,5 @@
 using Parley.Methods.Barrier;
 using Parley.Methods.Consensus.Newton;
-using Parley.Modeling;
 
 namespace Parley.Methods.IpmAdmm;
 
@@ -32,7 +31,8 @@ internal static class CorrectedDirection
         var centring = 0.0;
         if (state.BoundCount > 0)
         {
-            var rough = state.Forced(PredictorForcing) with { Reduction = IsLinear(state) ? 0 : PredictorReduction };
+            var reduction = state.Problem.Traits.IsLinear ? 0 : PredictorReduction;
+            var rough = state.Forced(PredictorForcing) with { Reduction = reduction };
             await direction.FindAsync(0, rough, cancellation);
             centring = AimCorrector(state);
         }
@@ -41,17 +41,9 @@ internal static class CorrectedDirection
         return 1 - Math.Clamp(centring, 1e-4, 1e-2);
     }
 
-    /// <summary>
-    /// This share of the longest steps. With curvature the primal step moves the dual residual too, so both are the same.
-    /// </summary>
-    public static StepLengths Steps(NewtonState state, double share)
-    {
-        var longest = state.Direction.LongestSteps;
-        var steps = new StepLengths(Math.Min(1, share * longest.Primal), Math.Min(1, share * longest.Dual));
-        return IsLinear(state) ? steps : new(steps.Shorter, steps.Shorter);
-    }
-
-    private static bool IsLinear(NewtonState state) => state.Problem.Traits is { IsQuadratic: true, CostDegree: Degree.Linear };
+    /// <summary>This share of the longest steps.</summary>
+    public static StepLengths Steps(NewtonState state, double share) =>
+        state.Direction.LongestSteps.Shortened(share).SuitedTo(state.Problem.Traits);
 
     private static double AimCorrector(NewtonState state)
     {
@@ -59,10 +51,9 @@ internal static class CorrectedDirection
         var left = Math.Clamp(direction.ComplementarityAfter(steps.Primal, steps.Dual) / state.Complementarity, 0, 1);
         var centring = Math.Max(left * left * left, Math.Min(state.EnoughComplementarity / state.Complementarity, 0.3));
         if (!state.Problem.Traits.IsQuadratic) centring = Math.Max(centring, Math.Min(0.5, Lead(state)));
-        var (change, trust) = (direction.Change, Math.Min(1, steps.Shorter / TrustedStep));
+        var (centre, change, trust) = (centring * state.MeanProduct, direction.Change, Math.Min(1, steps.Shorter / TrustedStep));
         for (var bound = 0; bound < direction.Targets.Length; bound++)
-            direction.Targets[bound] =
-                (centring * state.MeanProduct) - (trust * change.Slacks[bound] * change.BoundMultipliers[bound]);
+            direction.Targets[bound] = centre - (trust * change.Slacks[bound] * change.BoundMultipliers[bound]);
         return centring;
     }
 

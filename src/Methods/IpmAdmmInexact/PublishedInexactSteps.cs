@@ -25,8 +25,10 @@ internal sealed class PublishedInexactSteps(NewtonState state) : IStepRule
     {
         var current = await _residual.MeasureAsync(0, cancellation);
         if (_spread == 0 && state.BoundCount > 0)
-            (_spread, _gapPerInfeasibility) =
-                (current.LeastProduct / state.MeanProduct, Math.Min(1, current.Complementarity / current.Infeasibility));
+        {
+            _spread = current.LeastProduct / state.MeanProduct;
+            _gapPerInfeasibility = Math.Min(1, current.Complementarity / current.Infeasibility);
+        }
 
         var forcing = Math.Min(LargestForcing, LargestExtraCentring / (Leeway * _gapPerInfeasibility));
         var centring = LeastCentring + (Leeway * _gapPerInfeasibility * forcing);

@@ -4,8 +4,7 @@ using Parley.Methods.Problems;
 namespace Parley.Methods.IpmTree;
 
 /// <summary>Gondzio's correctors: each aims a longer step, and moves the targets of the products that would block it.</summary>
-internal sealed class CentralityCorrector(
-    LocalProblem problem, BoundList bounds, Iterate iterate, Evaluation evaluation, NewtonSystem newton)
+internal sealed class CentralityCorrector(NewtonSystem newton, Evaluation evaluation)
 {
     private const double Ambition = 0.25;
     private const double Spread = 10;
@@ -26,7 +25,7 @@ internal sealed class CentralityCorrector(
         Iterate direction, StepLengths steps, double centre, DirectionError allowed, CancellationToken cancellation)
     {
         if (steps.Shorter >= LongEnough) return null;
-        _candidate ??= new Iterate(problem, bounds);
+        _candidate ??= newton.NewDirection();
         MoveTargets(direction, Math.Min(1, steps.Primal + Ambition), Math.Min(1, steps.Dual + Ambition), centre);
         await newton.FindAsync(evaluation, _candidate, allowed, cancellation);
         return Worth(newton.LongestSteps) > Worth(steps) && newton.Error.Excess(allowed) <= 10 ? _candidate : null;
@@ -37,7 +36,7 @@ internal sealed class CentralityCorrector(
 
     private void MoveTargets(Iterate direction, double primalStep, double dualStep, double centre)
     {
-        var (targets, least, most) = (newton.Targets, centre / Spread, centre * Spread);
+        var (iterate, targets, least, most) = (newton.Iterate, newton.Targets, centre / Spread, centre * Spread);
         for (var bound = 0; bound < targets.Length; bound++)
         {
             var product = (iterate.Slacks[bound] + (primalStep * direction.Slacks[bound]))

@@ -10,26 +10,33 @@ namespace Parley.Methods.IpmTree;
 /// programs take predictor-corrector steps; everything else takes the steps of a filter line search.
 /// </summary>
 internal sealed class IpmTreeProgram(AgentContext context, AgentModel model, SolveSettings settings, AgentPoint? warmStart)
-    : InteriorProgram(context, model, warmStart)
+    : MethodProgram(context, model, warmStart)
 {
-    protected override async ValueTask<(LocalProblem Scaled, IInteriorMethod Method)> ChooseAsync(
+    public static MethodEntry Entry => new(
+        MethodKind.IpmTree,
+        "ipm-tree",
+        IterationLimit: 3000,
+        PreferredAgents: 1,
+        Objection: _ => null,
+        Create: (context, model, settings, start) => new IpmTreeProgram(context, model, settings, start));
+
+    protected override async ValueTask<(LocalProblem Scaled, IMethod Method)> ChooseAsync(
         PreparedProblem prepared, CancellationToken cancellation)
     {
-        var problem = prepared.Problem;
-        if (problem.Traits.IsQuadratic && await QuadraticConvexity.HoldsAsync(Context, problem, cancellation))
+        var (traits, isConvex) = (prepared.Problem.Traits, await prepared.IsProvedConvexAsync(Context, cancellation));
+        if (traits.IsQuadratic && isConvex)
         {
-            var equilibrated = problem.Scaled(await Equilibration.FindAsync(Context, problem, cancellation));
+            var equilibrated = await prepared.ScaleAsync(Context, cancellation);
 
             // A linear program's optimum can jump to another vertex on the smallest change, so it never counts on its active set.
-            var isCurved = problem.Traits.CostDegree != Degree.Linear;
+            var isCurved = traits.CostDegree != Degree.Linear;
             return (equilibrated, new ConvexMethod(Context, equilibrated, settings.Tolerance, mayKeepActiveSet: isCurved));
         }
 
-        var isConvex = !problem.Traits.IsQuadratic && await prepared.IsProvedConvexAsync(Context, cancellation);
         var scaled = await DefinedStart.ScaleAsync(Context, prepared, cancellation);
         return (scaled, new NonlinearMethod(Context, scaled, settings.Tolerance, isConvex));
     }
 
-    protected override string[] WarningsOf(IInteriorMethod method) =>
+    protected override string[] WarningsOf(IMethod method) =>
         method is NonlinearMethod { HasDiverged: true } ? ["the variables grew beyond 1e20; the problem may be unbounded"] : [];
 }

@@ -2,17 +2,6 @@ using Parley.Methods.IpmTree.Nonlinear;
 
 namespace Parley.Methods.Local;
 
-internal enum Centring
-{
-    Centred,
-
-    /// <summary>The steps ran out, or failed. The iterate is still inside the bounds.</summary>
-    Unfinished,
-
-    /// <summary>The violation of the agent's own rows is at a local minimum, and not 0.</summary>
-    Infeasible,
-}
-
 /// <summary>
 /// Minimises the cost of an agent's own problem plus a barrier of a given weight on its limits, by the steps of the filter line
 /// search. Each solve goes on from the iterate that the last one, or the caller, left. It sends nothing.
@@ -41,7 +30,7 @@ internal sealed class CentralPathSolver(AgentContext context, Subproblem subprob
     /// <param name="accuracy">The errors allowed in rows, stationarity and those products, as a share of μ.</param>
     /// <param name="mostSteps">Newton steps at most.</param>
     /// <param name="cancellation">Checked at each step.</param>
-    public async ValueTask<Centring> SolveAsync(
+    public async ValueTask<LocalOutcome> SolveAsync(
         double barrierWeight, double accuracy, int mostSteps, CancellationToken cancellation)
     {
         State.Evaluation.Forget();
@@ -51,27 +40,25 @@ internal sealed class CentralPathSolver(AgentContext context, Subproblem subprob
         {
             cancellation.ThrowIfCancellationRequested();
             await State.MeasureAsync(cancellation);
-            if (IsCentred(barrierWeight, accuracy)) return Centring.Centred;
-            if (Steps >= mostSteps) return Centring.Unfinished;
+            if (IsCentred(barrierWeight, accuracy)) return LocalOutcome.Solved;
+            if (Steps >= mostSteps) return LocalOutcome.Unfinished;
             var wasNegligible = outcome == SearchOutcome.Negligible;
-            outcome = await _steps.Descent.FindAsync(cancellation)
-                ? await _steps.Search.SearchAsync(barrierWeight, _steps.Descent.AllowedError, cancellation)
-                : SearchOutcome.Failed;
-            if (wasNegligible && outcome == SearchOutcome.Negligible) return await MeasuredAsync(Centring.Centred, cancellation);
+            outcome = await _steps.DescendAsync(cancellation);
+            if (wasNegligible && outcome == SearchOutcome.Negligible)
+                return await MeasuredAsync(LocalOutcome.Solved, cancellation);
             if (outcome != SearchOutcome.Failed) continue;
-            if (State.Test.Residuals.Primal <= 100 * tolerance) return await MeasuredAsync(Centring.Unfinished, cancellation);
-            if (await RestoreAsync(mostSteps, cancellation) is not RestorationOutcome.Restored and var failure)
-                return await MeasuredAsync(
-                    failure == RestorationOutcome.Stuck ? Centring.Infeasible : Centring.Unfinished, cancellation);
+            if (State.Test.Residuals.Primal <= 100 * tolerance) return await MeasuredAsync(LocalOutcome.Unfinished, cancellation);
+            var restored = await RestoreAsync(mostSteps, cancellation);
+            if (restored == RestorationOutcome.Stuck) return await MeasuredAsync(LocalOutcome.Infeasible, cancellation);
+            if (restored != RestorationOutcome.Restored) return await MeasuredAsync(LocalOutcome.Unfinished, cancellation);
         }
     }
 
     /// <summary>
-    /// Factors the KKT matrix at the iterate that a solve has left. <c>State.Newton.Solver</c> then gives sensitivities: a
-    /// right-hand side of −Δlinear on the variables gives the change in the variables and the row multipliers.
+    /// Whether the iterate that a solve has left is a strict minimum, by the inertia of its KKT matrix. The factors stay in
+    /// <c>State.Newton.Solver</c>, where a right-hand side of −Δlinear gives the change in variables and row multipliers.
     /// </summary>
-    /// <returns>Whether the matrix is that of a strict minimum.</returns>
-    public async ValueTask<bool> FactorAsync(CancellationToken cancellation)
+    public async ValueTask<bool> IsAtMinimumAsync(CancellationToken cancellation)
     {
         State.Newton.Matrix.Load(State.Evaluation.Hessian, State.Evaluation.Jacobian);
         _steps.Descent.Factor(0, _steps.Descent.Correction.RowShift);
@@ -105,7 +92,7 @@ internal sealed class CentralPathSolver(AgentContext context, Subproblem subprob
         return outcome;
     }
 
-    private async ValueTask<Centring> MeasuredAsync(Centring outcome, CancellationToken cancellation)
+    private async ValueTask<LocalOutcome> MeasuredAsync(LocalOutcome outcome, CancellationToken cancellation)
     {
         await State.MeasureAsync(cancellation);
         return outcome;

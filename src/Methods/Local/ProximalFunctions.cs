@@ -6,8 +6,8 @@ namespace Parley.Methods.Local;
 
 /// <summary>
 /// An agent's functions, cut loose from the other agents. After its variables comes one <i>share</i> for each coupling row that
-/// others hold too, which is subtracted from the agent's part of that row. The cost gains Σ linear · x + ½ weight · (x −
-/// anchor)².
+/// others hold too, which is subtracted from the agent's part of that row. The cost gains the terms
+/// Σ linear · x + ½ weight · (x − anchor)².
 /// </summary>
 internal sealed class ProximalFunctions : IFunctions
 {
@@ -28,8 +28,8 @@ internal sealed class ProximalFunctions : IFunctions
         (Linear, Weights, Anchor) = (new double[count], new double[count], new double[count]);
         _innerJacobian = new double[_inner.JacobianPattern.EntryCount];
         _innerHessian = new double[_inner.HessianPattern.EntryCount];
-        JacobianPattern = WidenedPatterns.Jacobian(_inner.JacobianPattern, _variables, ShareRows);
-        HessianPattern = WidenedPatterns.Hessian(_inner.HessianPattern, count, count);
+        JacobianPattern = Widening.Jacobian(_inner.JacobianPattern, _variables, ShareRows);
+        HessianPattern = Widening.Hessian(_inner.HessianPattern, count, count);
     }
 
     /// <summary>For each share, in ascending order, its row.</summary>
@@ -78,7 +78,7 @@ internal sealed class ProximalFunctions : IFunctions
     public void WeighHessians(ReadOnlySpan<double> point, ReadOnlySpan<double> weights, Span<double> hessian)
     {
         _inner.WeighHessians(point[.._variables], weights, _innerHessian);
-        WidenedPatterns.FillHessian(_inner.HessianPattern, _innerHessian, weights[RowCount], Weights, hessian);
+        Widening.FillHessian(_inner.HessianPattern, _innerHessian, weights[RowCount], Weights, hessian);
     }
 
     public void Persist(IStateArchive archive)

@@ -29,9 +29,8 @@ internal sealed class Subproblem
 
         var start = new double[variables + shares];
         PlaceShares(whole.Start, start);
-        Problem = LocalProblem.Whole(Terms, lower, upper, start)
-            with
-        { Inert = inert, Scaling = new Scaling(factors, whole.Scaling.Cost) };
+        var scaling = new Scaling(factors, whole.Scaling.Cost);
+        Problem = LocalProblem.Whole(Terms, lower, upper, start) with { Inert = inert, Scaling = scaling };
         start.CopyTo(Terms.Anchor, 0);
     }
 
@@ -78,13 +77,22 @@ internal sealed class Subproblem
             values[row] = Problem.Inert[unknown] ? 0 : Problem.Clamp(unknown, values[row]);
     }
 
-    private T[] Widen<T>(T[] values, T filler)
+    /// <summary>
+    /// The agent's problem with its copies and its coupling rows as the interface. The shares drop out, as they sum to 0.
+    /// </summary>
+    public LocalProblem Joined()
     {
-        var (variables, shares) = (Whole.VariableCount, Terms.ShareRows.Length);
-        var longer = new T[values.Length + shares];
-        Array.Copy(values, longer, variables);
-        for (var share = 0; share < shares; share++) longer[variables + share] = filler;
-        Array.Copy(values, variables, longer, variables + shares, values.Length - variables);
-        return longer;
+        bool[] inert = [.. Problem.Inert];
+        int[] entries = [.. Problem.InterfaceEntry], unknowns = [.. Whole.Interface];
+        var shares = Problem.VariableCount - Whole.VariableCount;
+        for (var link = 0; link < unknowns.Length; link++)
+        {
+            if (link >= CopyCount) (inert[Linked[link]], unknowns[link]) = (true, unknowns[link] + shares);
+            entries[unknowns[link]] = link;
+        }
+
+        return Problem with { Inert = inert, Interface = unknowns, InterfaceEntry = entries };
     }
+
+    private T[] Widen<T>(T[] values, T filler) => Widening.Insert(values, Whole.VariableCount, Terms.ShareRows.Length, filler);
 }

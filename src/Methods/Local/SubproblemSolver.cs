@@ -1,4 +1,3 @@
-using Parley.Methods.IpmTree;
 using Parley.Methods.IpmTree.Convex;
 using Parley.Methods.IpmTree.Nonlinear;
 using Parley.Methods.Problems;
@@ -13,7 +12,7 @@ internal sealed class SubproblemSolver(AgentContext context, Subproblem subprobl
 {
     private const int MostWarmIterations = 60, MostColdIterations = 300;
 
-    private IInteriorMethod? _method;
+    private IMethod? _method;
     private bool _isWarm;
 
     /// <summary>The last optimum, or the best point of a solve that found none. The next solve starts from it.</summary>
@@ -48,7 +47,7 @@ internal sealed class SubproblemSolver(AgentContext context, Subproblem subprobl
     private static bool IsSolved(Progress progress) => progress.Verdict is Verdict.Optimal or Verdict.LocallyOptimal;
 
     private static async ValueTask<Progress> RunAsync(
-        IInteriorMethod method, PrimalDualPoint? start, int limit, CancellationToken cancellation)
+        IMethod method, PrimalDualPoint? start, int limit, CancellationToken cancellation)
     {
         var progress = await method.StartAsync(start, cancellation);
         for (var step = 0; step < limit && progress.Verdict == Verdict.Running; step++)
@@ -61,7 +60,7 @@ internal sealed class SubproblemSolver(AgentContext context, Subproblem subprobl
     }
 
     /// <summary>Convexity is judged without the proximal term, so that it holds whatever the weights become.</summary>
-    private async ValueTask<IInteriorMethod> ChooseMethodAsync(CancellationToken cancellation)
+    private async ValueTask<IMethod> ChooseMethodAsync(CancellationToken cancellation)
     {
         var (problem, weights) = (subproblem.Problem, subproblem.Terms.Weights);
         double[] kept = [.. weights];

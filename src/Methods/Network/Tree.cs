@@ -49,14 +49,26 @@ internal sealed class Tree
     /// <summary>Runs a pass with the cargoes booked since the last one.</summary>
     public ValueTask PassAsync(CancellationToken cancellation) => IsSolo ? default : TravelAsync(cancellation);
 
+    /// <summary>Runs a pass that tells whether every agent's claim is true. It allocates, so it is for setting up.</summary>
+    public async ValueTask<bool> HoldsForAllAsync(bool claim, CancellationToken cancellation)
+    {
+        var denials = new Tally(1);
+        denials.Sums[0] = claim ? 0 : 1;
+        await PassAsync(denials, cancellation);
+        return denials.Sums[0] == 0;
+    }
+
     private async ValueTask TravelAsync(CancellationToken cancellation)
     {
         for (var level = 0; level < _plan.Fronts.Length; level++)
         {
             var children = _plan.Fronts[level].Children;
             for (var child = 0; child < children.Length; child++)
-                _readers[child].Open(children[child].Agent,
-                    await _links.ReceiveAsync(children[child].Agent, _channel, cancellation));
+            {
+                var sender = children[child].Agent;
+                _readers[child].Open(sender, await _links.ReceiveAsync(sender, _channel, cancellation));
+            }
+
             Merge(level);
         }
 

@@ -15,8 +15,9 @@ internal static class NestedDissection
     private static Cluster Dissect(int[] agents, InterfaceMap map, int[] counts)
     {
         if (agents.Length == 1) return new Cluster(agents[0], map.Interfaces[agents[0]]);
-        var sides = agents.Length == 2 ? [0, 1] : HypergraphPartitioner.Partition(Nets(agents, map),
-            Array.ConvertAll(agents, _ => 1), 2);
+        var sides = agents.Length == 2
+            ? [0, 1]
+            : HypergraphPartitioner.Partition(Nets(agents, map), Array.ConvertAll(agents, _ => 1), 2);
         var (first, second) = (new List<int>(), new List<int>());
         for (var place = 0; place < agents.Length; place++) (sides[place] == 0 ? first : second).Add(agents[place]);
         return new Cluster([Dissect([.. first], map, counts), Dissect([.. second], map, counts)], map, counts);

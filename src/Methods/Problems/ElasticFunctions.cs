@@ -35,11 +35,11 @@ internal sealed class ElasticFunctions : IFunctions
 
         (StretchRows, StretchSigns) = ([.. rows], [.. signs]);
         (Anchor, AnchorWeights) = (new double[_variables], new double[_variables]);
-        (_innerJacobian, _innerHessian) =
-            (new double[_inner.JacobianPattern.EntryCount], new double[_inner.HessianPattern.EntryCount]);
+        _innerJacobian = new double[_inner.JacobianPattern.EntryCount];
+        _innerHessian = new double[_inner.HessianPattern.EntryCount];
         _innerWeights = new double[problem.RowCount + 1];
-        JacobianPattern = WidenedPatterns.Jacobian(_inner.JacobianPattern, _variables, StretchRows);
-        HessianPattern = WidenedPatterns.Hessian(_inner.HessianPattern, _variables + StretchRows.Length, _variables);
+        JacobianPattern = Widening.Jacobian(_inner.JacobianPattern, _variables, StretchRows);
+        HessianPattern = Widening.Hessian(_inner.HessianPattern, _variables + StretchRows.Length, _variables);
     }
 
     /// <summary>For each stretch, in ascending order, the row that it is added to.</summary>
@@ -108,7 +108,7 @@ internal sealed class ElasticFunctions : IFunctions
     {
         weights[..RowCount].CopyTo(_innerWeights);
         _inner.WeighHessians(point[.._variables], _innerWeights, _innerHessian);
-        WidenedPatterns.FillHessian(_inner.HessianPattern, _innerHessian, weights[RowCount], AnchorWeights, hessian);
+        Widening.FillHessian(_inner.HessianPattern, _innerHessian, weights[RowCount], AnchorWeights, hessian);
     }
 
     private void AddStretches(ReadOnlySpan<double> point, Span<double> values)
@@ -125,12 +125,5 @@ internal sealed class ElasticFunctions : IFunctions
         values[RowCount] = cost;
     }
 
-    private T[] Insert<T>(T[] values, T filler)
-    {
-        var longer = new T[values.Length + StretchRows.Length];
-        Array.Copy(values, longer, _variables);
-        for (var stretch = 0; stretch < StretchRows.Length; stretch++) longer[_variables + stretch] = filler;
-        Array.Copy(values, _variables, longer, _variables + StretchRows.Length, values.Length - _variables);
-        return longer;
-    }
+    private T[] Insert<T>(T[] values, T filler) => Widening.Insert(values, _variables, StretchRows.Length, filler);
 }

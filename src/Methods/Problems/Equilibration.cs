@@ -11,6 +11,7 @@ internal sealed class Equilibration
     private const int MostSweeps = 6;
     private const double MostColumnFactor = 1e6;
     private const double CloseEnough = 2;
+    private const int CostExponents = 0, CostCount = 1, LargestMove = 0;
 
     private readonly AgentContext _context;
     private readonly LocalProblem _problem;
@@ -25,8 +26,8 @@ internal sealed class Equilibration
     {
         (_context, _problem) = (context, problem);
         var (origin, weights) = (new double[problem.VariableCount], new double[problem.RowCount + 1]);
-        (_jacobian, _hessian) =
-            (new double[problem.Functions.JacobianPattern.EntryCount], new double[problem.Functions.HessianPattern.EntryCount]);
+        _jacobian = new double[problem.Functions.JacobianPattern.EntryCount];
+        _hessian = new double[problem.Functions.HessianPattern.EntryCount];
         weights[^1] = 1;
         problem.Functions.WeighHessians(origin, weights, _hessian);
         problem.Functions.Differentiate(origin, weights, _jacobian);
@@ -45,7 +46,7 @@ internal sealed class Equilibration
         for (var sweep = 0; sweep < MostSweeps; sweep++)
         {
             await MeasureAsync(cancellation);
-            if (sweep == MostSweeps - 1 || (sweep > 0 && _tally.Maxima[0] <= CloseEnough)) break;
+            if (sweep == MostSweeps - 1 || (sweep > 0 && _tally.Maxima[LargestMove] <= CloseEnough)) break;
             Rescale();
         }
 
@@ -55,7 +56,9 @@ internal sealed class Equilibration
 
     /// <summary>What brings the geometric mean of the variables' cost coefficients to 1.</summary>
     private double CostFactor() =>
-        _tally.Sums[1] == 0 ? 1 : Scaling.PowerOfTwoNear(Math.Pow(2, -_tally.Sums[0] / _tally.Sums[1]));
+        _tally.Sums[CostCount] == 0
+            ? 1
+            : Scaling.PowerOfTwoNear(Math.Pow(2, -_tally.Sums[CostExponents] / _tally.Sums[CostCount]));
 
     /// <summary>One pass finds the peaks and the size of the cost, and tells how far the last rescaling moved anything.</summary>
     private ValueTask MeasureAsync(CancellationToken cancellation)
@@ -102,7 +105,7 @@ internal sealed class Equilibration
             if (size > 0 && !_problem.Inert[variable]) (exponents, count) = (exponents + Math.ILogB(size), count + 1);
         }
 
-        (_tally.Sums[0], _tally.Sums[1]) = (exponents, count);
+        (_tally.Sums[CostExponents], _tally.Sums[CostCount]) = (exponents, count);
     }
 
     private void Rescale()
@@ -117,6 +120,6 @@ internal sealed class Equilibration
             _factors[unknown] = factor;
         }
 
-        _tally.Maxima[0] = largestMove;
+        _tally.Maxima[LargestMove] = largestMove;
     }
 }

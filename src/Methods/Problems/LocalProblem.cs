@@ -10,6 +10,8 @@ internal sealed record ProblemTraits(Degree RowDegree, Degree CostDegree, int Ro
 {
     /// <summary>Whether it is a linear or a quadratic program.</summary>
     public bool IsQuadratic => RowDegree == Degree.Linear && CostDegree != Degree.Nonlinear;
+
+    public bool IsLinear => RowDegree == Degree.Linear && CostDegree == Degree.Linear;
 }
 
 /// <summary>
@@ -19,6 +21,9 @@ internal sealed record ProblemTraits(Degree RowDegree, Degree CostDegree, int Ro
 /// </summary>
 internal sealed record LocalProblem
 {
+    /// <summary>How far <see cref="Inside"/> its limits a start is put when nothing is known of the optimum.</summary>
+    public const double ColdPush = 1e-2;
+
     /// <summary>The m rows, and last the cost.</summary>
     public required IFunctions Functions { get; init; }
 
@@ -90,6 +95,16 @@ internal sealed record LocalProblem
     /// <summary>The nearest value within the unknown's limits.</summary>
     public double Clamp(int unknown, double value) => Math.Min(Math.Max(value, Lower[unknown]), Upper[unknown]);
 
+    /// <summary>The value, moved inside the unknown's limits by this share of their size, or of the room between them.</summary>
+    public double Inside(int unknown, double value, double push)
+    {
+        var (lower, upper) = (Lower[unknown], Upper[unknown]);
+        var room = push * (upper - lower);
+        if (double.IsFinite(lower)) value = Math.Max(value, lower + Math.Min(push * Math.Max(1, Math.Abs(lower)), room));
+        if (double.IsFinite(upper)) value = Math.Min(value, upper - Math.Min(push * Math.Max(1, Math.Abs(upper)), room));
+        return value;
+    }
+
     /// <summary>This problem, which must be in the user's units, in other units.</summary>
     public LocalProblem Scaled(Scaling scaling)
     {
@@ -107,7 +122,7 @@ internal sealed record LocalProblem
             Lower = lower,
             Upper = upper,
             Start = start,
-            Scaling = scaling
+            Scaling = scaling,
         };
     }
 }

@@ -2,10 +2,13 @@ using Parley.Methods.Network;
 using Parley.Modeling;
 using Parley.Modeling.Curvature;
 using Parley.Modeling.Derivatives;
+using Parley.Modeling.Text;
 
 namespace Parley.Methods.Problems;
 
-/// <summary>The way from an agent's model to the problem that a method solves, and the way back for its answer.</summary>
+/// <summary>
+/// The way from an agent's model to the problem that a method solves. <see cref="UserTerms"/> is the way back.
+/// </summary>
 internal sealed class PreparedProblem
 {
     private const int StartSum = 0, StartCount = 1, LowerBound = 2, NegatedUpperBound = 3;
@@ -58,32 +61,55 @@ internal sealed class PreparedProblem
             own.Inert[variable] = own.Lower[variable] == own.Upper[variable];
         }
 
-        var crossed = new Tally(1);
-        for (var unknown = 0; unknown < own.Size; unknown++) crossed.Sums[0] += IsCrossed(own, unknown) ? 1 : 0;
-        await context.Tree.PassAsync(crossed, cancellation);
+        var isOrdered = true;
+        for (var unknown = 0; unknown < own.Size; unknown++) isOrdered &= !IsCrossed(own, unknown);
+        var hasCrossedLimits = !await context.Tree.HoldsForAllAsync(isOrdered, cancellation);
         var traits = new ProblemTraits((Degree)tally.Maxima[0], (Degree)tally.Maxima[1], (int)tally.Sums[0]);
-        return new PreparedProblem(model, own with { Traits = traits }, crossed.Sums[0] > 0);
+        return new PreparedProblem(model, own with { Traits = traits }, hasCrossedLimits);
+    }
+
+    /// <summary>The model with the bounds of <see cref="Problem"/>, which is where its convexity matters.</summary>
+    public AgentModel BoundedModel()
+    {
+        var (lower, upper) = (Problem.Lower[..Problem.VariableCount], Problem.Upper[..Problem.VariableCount]);
+        return Model with { Variables = Model.Variables with { Lower = lower, Upper = upper } };
     }
 
     /// <summary>
-    /// One pass: whether every agent can prove its piece convex by composition rules, within the agreed bounds.
+    /// Whether the whole problem is proved convex: a quadratic program by its summed Hessian, and any other by composition
+    /// rules that hold in every agent.
     /// </summary>
-    public async ValueTask<bool> IsProvedConvexAsync(AgentContext context, CancellationToken cancellation)
+    public ValueTask<bool> IsProvedConvexAsync(AgentContext context, CancellationToken cancellation)
     {
-        var count = Problem.VariableCount;
-        var bounded = Model with
-        {
-            Variables = Model.Variables with
-            {
-                Lower = Problem.Lower[..count],
-                Upper = Problem.Upper[..count]
-            }
-        };
-        var doubts = new Tally(1);
-        doubts.Sums[0] = ConvexityCheck.Proves(bounded, context.Plan.CouplingLower, context.Plan.CouplingUpper) ? 0 : 1;
-        await context.Tree.PassAsync(doubts, cancellation);
-        return doubts.Sums[0] == 0;
+        if (Problem.Traits.IsQuadratic) return QuadraticConvexity.HoldsAsync(context, Problem, cancellation);
+        var isProved = ConvexityCheck.Proves(BoundedModel(), context.Plan.CouplingLower, context.Plan.CouplingUpper);
+        return context.Tree.HoldsForAllAsync(isProved, cancellation);
     }
+
+    /// <summary>Judges the convexity of this piece by itself, with every variable taken as private. It sends nothing.</summary>
+    public async ValueTask<ConvexityFinding> JudgeAloneAsync(AgentContext context, CancellationToken cancellation)
+    {
+        if (Problem.Traits.IsQuadratic)
+        {
+            var alone = LocalProblem.Whole(Problem.Functions, Problem.Lower, Problem.Upper, Problem.Start);
+            return await QuadraticConvexity.HoldsAsync(context.Alone, alone, cancellation)
+                ? new(Convexity.Convex, null)
+                : new(Convexity.Nonconvex, $"agent {Quote.Of(Model.Name)}: the cost is not convex");
+        }
+
+        var bounded = BoundedModel();
+        var unshared = bounded with { Variables = bounded.Variables with { IsShared = new bool[Problem.VariableCount] } };
+        return ConvexityCheck.Of(unshared, context.Plan.CouplingLower, context.Plan.CouplingUpper);
+    }
+
+    /// <summary>The problem in the units that suit a convex method: equilibrated if quadratic, or else by its slopes.</summary>
+    public async ValueTask<LocalProblem> ScaleAsync(AgentContext context, CancellationToken cancellation) =>
+        Problem.Traits.IsQuadratic
+            ? Problem.Scaled(await Equilibration.FindAsync(context, Problem, cancellation))
+            : await DefinedStart.ScaleAsync(context, this, cancellation);
+
+    /// <inheritdoc cref="Presolver.RestorePrices"/>
+    public void RestorePrices(AgentPoint answer) => _presolver?.RestorePrices(answer.Prices, answer.ReducedCosts);
 
     /// <summary>The outcome of a problem with crossed limits: a certificate that names them.</summary>
     public AgentOutcome CrossedLimits()
@@ -100,50 +126,6 @@ internal sealed class PreparedProblem
 
         var start = new AgentPoint(Problem.Start, new double[Problem.RowCount], new double[variables]);
         return new AgentOutcome(start, 0, new Residuals(1, 0, 0), certificate, []);
-    }
-
-    /// <summary>A point of a scaled copy of <see cref="Problem"/>, in the user's terms.</summary>
-    public AgentPoint Export(PrimalDualPoint point, Scaling scaling) => Export(point, scaling, 1);
-
-    /// <summary>Multipliers that prove infeasibility, in the user's terms.</summary>
-    public AgentPoint ExportConflict(PrimalDualPoint weights, Scaling scaling) =>
-        Export(weights, scaling, 0) with { Values = new double[Problem.VariableCount] };
-
-    /// <summary>A direction of unbounded descent, in the user's terms.</summary>
-    public AgentPoint ExportRay(PrimalDualPoint ray, Scaling scaling) =>
-        new(Export(ray, scaling, 0).Values, new double[Problem.RowCount], new double[Problem.VariableCount]);
-
-    /// <summary>A warm start in the units of a scaled copy of <see cref="Problem"/>. One pass makes its holders agree.</summary>
-    public static async ValueTask<PrimalDualPoint> ImportAsync(
-        AgentContext context, LocalProblem scaled, AgentPoint given, CancellationToken cancellation)
-    {
-        var (variables, (factors, cost)) = (scaled.VariableCount, scaled.Scaling);
-        var (point, lanes) = (new PrimalDualPoint(variables, scaled.RowCount), new Lanes(context.Plan, 2, 0));
-        double[] values = [.. given.Values, .. given.Prices];
-        for (var entry = 0; entry < scaled.Interface.Length; entry++)
-        {
-            var unknown = scaled.Interface[entry];
-            (lanes[entry][0], lanes[entry][1]) =
-                (scaled.Owned[unknown] ? values[unknown] : 0, unknown < variables ? given.ReducedCosts[unknown] : 0);
-        }
-
-        await context.Tree.PassAsync(lanes, cancellation);
-        for (var unknown = 0; unknown < scaled.Size; unknown++)
-        {
-            var entry = scaled.InterfaceEntry[unknown];
-            var value = (entry < 0 ? values[unknown] : lanes[entry][0]) / factors[unknown];
-            if (unknown >= variables) point.RowMultipliers[unknown - variables] = scaled.Inert[unknown] ? 0 : -cost * value;
-            else if (scaled.Inert[unknown]) point.Values[unknown] = scaled.Lower[unknown];
-            else
-            {
-                point.Values[unknown] = value;
-                if (scaled.Owned[unknown])
-                    point.BoundMultipliers[unknown] = cost * factors[unknown]
-                        * (entry < 0 ? given.ReducedCosts[unknown] : lanes[entry][1]);
-            }
-        }
-
-        return point;
     }
 
     private static bool IsCrossed(LocalProblem problem, int unknown) =>
@@ -167,39 +149,5 @@ internal sealed class PreparedProblem
         }
 
         return problem with { Interface = unknowns };
-    }
-
-    private AgentPoint Export(PrimalDualPoint point, Scaling scaling, double costWeight)
-    {
-        var variables = Problem.VariableCount;
-        var answer = new AgentPoint(new double[variables], new double[Problem.RowCount], new double[variables]);
-        for (var variable = 0; variable < variables; variable++)
-        {
-            answer.Values[variable] = point.Values[variable] * scaling.Factors[variable];
-            answer.ReducedCosts[variable] = point.BoundMultipliers[variable] / (scaling.Factors[variable] * scaling.Cost);
-        }
-
-        for (var row = 0; row < Problem.RowCount; row++)
-            answer.Prices[row] = 0 - (point.RowMultipliers[row] * scaling.Factors[variables + row] / scaling.Cost);
-        if (Problem.Inert.AsSpan(0, variables).Contains(true)) PriceFixedVariables(answer, costWeight);
-        _presolver?.RestorePrices(answer.Prices, answer.ReducedCosts);
-        return answer;
-    }
-
-    /// <summary>A fixed variable's reduced cost is whatever is left of its gradient.</summary>
-    private void PriceFixedVariables(AgentPoint answer, double costWeight)
-    {
-        var (starts, indices) = Problem.Functions.JacobianPattern;
-        var (values, jacobian) = (new double[Problem.RowCount + 1], new double[starts[^1]]);
-        Problem.Functions.Differentiate(answer.Values, values, jacobian);
-        for (var row = 0; row <= Problem.RowCount; row++)
-        {
-            var weight = row == Problem.RowCount ? costWeight : -answer.Prices[row];
-            for (var entry = starts[row]; entry < starts[row + 1] && weight != 0; entry++)
-            {
-                if (Problem.Inert[indices[entry]] && double.IsFinite(jacobian[entry]))
-                    answer.ReducedCosts[indices[entry]] += weight * jacobian[entry];
-            }
-        }
     }
 }

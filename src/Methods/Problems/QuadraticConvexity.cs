@@ -1,5 +1,4 @@
 using Parley.Methods.Barrier;
-using Parley.Methods.Network;
 using Parley.Modeling;
 using Parley.Numerics;
 
@@ -24,11 +23,10 @@ internal static class QuadraticConvexity
         problem.Functions.WeighHessians(problem.Start, weights, hessian);
         var (diagonal, offDiagonal) = SumRows(problem, hessian);
 
-        var undominated = new Tally(1);
+        var isDominant = true;
         for (var variable = 0; variable < diagonal.Length; variable++)
-            undominated.Sums[0] += diagonal[variable] >= (1 - Rounding) * offDiagonal[variable] ? 0 : 1;
-        await context.Tree.PassAsync(undominated, cancellation);
-        if (undominated.Sums[0] == 0) return true;
+            isDominant &= diagonal[variable] >= (1 - Rounding) * offDiagonal[variable];
+        if (await context.Tree.HoldsForAllAsync(isDominant, cancellation)) return true;
 
         var withoutRows = (bool[])problem.Inert.Clone();
         withoutRows.AsSpan(problem.VariableCount).Fill(true);
@@ -52,10 +50,10 @@ internal static class QuadraticConvexity
             {
                 var row = indices[entry];
                 if (problem.Inert[row] || problem.Inert[column]) continue;
+                var size = row == column ? 0 : Math.Abs(hessian[entry]);
+                offDiagonal[row] += size;
+                offDiagonal[column] += size;
                 if (row == column) diagonal[row] = hessian[entry];
-                else
-                    (offDiagonal[row], offDiagonal[column]) =
-                        (offDiagonal[row] + Math.Abs(hessian[entry]), offDiagonal[column] + Math.Abs(hessian[entry]));
             }
         }
 

@@ -36,8 +36,8 @@ public sealed class SubproblemTests
             (own.Terms.Linear[0], own.Terms.Weights[0], own.Terms.Anchor[0]) = (6, 2, 3);
             var (path, change) = (new CentralPathSolver(context, own, 1e-12), new[] { -1.0 });
             await path.StartAsync(CancellationToken.None);
-            Assert.Equal(Centring.Centred, await path.SolveAsync(4.5, 1e-9, 50, CancellationToken.None));
-            Assert.True(await path.FactorAsync(CancellationToken.None));
+            Assert.Equal(LocalOutcome.Solved, await path.SolveAsync(4.5, 1e-9, 50, CancellationToken.None));
+            Assert.True(await path.IsAtMinimumAsync(CancellationToken.None));
             await path.State.Newton.Solver.SolveAsync(change, null, CancellationToken.None);
             return (Point: path.State.Iterate.Primal[0], Sensitivity: change[0]);
         })[0];

@@ -24,8 +24,8 @@ internal sealed class ConsensusDirection
         var problem = state.Problem;
         (_state, _inspect, Solver) = (state, Inspect, new ConsensusSolver(state.Context, problem, state.Settings));
         (Equations, Change) = (new NewtonEquations(problem, state.Bounds, state.Iterate), new Iterate(problem, state.Bounds));
-        (Targets, _rightHandSide, _sensitivity) =
-            (new double[state.Bounds.Count], new double[problem.Size], new double[problem.Size]);
+        Targets = new double[state.Bounds.Count];
+        (_rightHandSide, _sensitivity) = (new double[problem.Size], new double[problem.Size]);
     }
 
     public ConsensusSolver Solver { get; }
@@ -75,8 +75,8 @@ internal sealed class ConsensusDirection
         for (var entry = 0; entry < problem.Interface.Length; entry++)
         {
             var unknown = problem.Interface[entry];
-            var (value, force) =
-                unknown < problem.VariableCount ? (accuracy.Primal, accuracy.Dual) : (accuracy.Dual, accuracy.Primal);
+            var isVariable = unknown < problem.VariableCount;
+            var (value, force) = isVariable ? (accuracy.Primal, accuracy.Dual) : (accuracy.Dual, accuracy.Primal);
             Solver.ValueLimits[entry] = accuracy.IsAbsolute ? value : value / _sensitivity[unknown];
             Solver.ForceLimits[entry] = accuracy.IsAbsolute ? force : force * _state.Test.Yardsticks[unknown];
         }

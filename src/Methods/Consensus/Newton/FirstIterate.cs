@@ -42,7 +42,7 @@ internal static class FirstIterate
     private static async ValueTask SetInsideAsync(NewtonState state, PrimalDualPoint? warmStart, CancellationToken cancellation)
     {
         var (problem, bounds, iterate) = (state.Problem, state.Bounds, state.Iterate);
-        var (start, push) = warmStart is null ? (problem.Start, InteriorStart.ColdPush) : (warmStart.Values, WarmPush);
+        var (start, push) = warmStart is null ? (problem.Start, LocalProblem.ColdPush) : (warmStart.Values, WarmPush);
         await InteriorStart.PlaceAsync(state.Context, problem, bounds, iterate, start, push, cancellation);
         warmStart?.RowMultipliers.CopyTo(iterate.RowMultipliers, 0);
         for (var bound = 0; bound < bounds.Count; bound++)

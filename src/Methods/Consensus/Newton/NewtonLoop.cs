@@ -1,20 +1,21 @@
-using Parley.Methods.IpmTree;
 using Parley.Methods.Problems;
+using Parley.Methods.Termination;
 
 namespace Parley.Methods.Consensus.Newton;
 
 /// <summary>The outer loop of the methods whose directions come from the consensus solver.</summary>
-internal sealed class NewtonLoop(NewtonState state, IStepRule rule) : IInteriorMethod
+internal sealed class NewtonLoop(NewtonState state, IStepRule rule) : IMethod
 {
     private const int Patience = 25;
     private const double ShortStep = 0.1;
 
-    private readonly Referee _referee = new(state.Context, state.Problem, state.Settings.Tolerance);
+    private readonly Referee _referee = new(state.Problem, state.Settings.Tolerance);
+    private readonly Refutation _refutation = new(state.Context, state.Problem, state.Settings.Tolerance);
     private int _iterations;
 
     public BestPoint Best => _referee.Best;
 
-    public PrimalDualPoint? Certificate => _referee.Certificate;
+    public PrimalDualPoint? Certificate => _refutation.Certificate;
 
     public async ValueTask<Progress> StartAsync(PrimalDualPoint? warmStart, CancellationToken cancellation)
     {
@@ -46,7 +47,7 @@ internal sealed class NewtonLoop(NewtonState state, IStepRule rule) : IInteriorM
         if (verdict != Verdict.Optimal && _iterations > 0)
         {
             if (!(step > 0)) verdict = Verdict.Stalled;
-            if (step < ShortStep || _referee.IdleRounds > 1 || verdict == Verdict.Stalled)
+            if (step < ShortStep || _referee.Watch.IdleIterations > 1 || verdict == Verdict.Stalled)
                 verdict = await SeekProofAsync(cancellation) ?? verdict;
         }
 
@@ -56,6 +57,6 @@ internal sealed class NewtonLoop(NewtonState state, IStepRule rule) : IInteriorM
     private ValueTask<Verdict?> SeekProofAsync(CancellationToken cancellation)
     {
         var change = state.Direction.Change;
-        return _referee.SeekProofAsync(state.Point, state.Evaluation, change.Primal, change.RowMultipliers, cancellation);
+        return _refutation.SeekAsync(Best, state.Point, state.Evaluation, change.Primal, change.RowMultipliers, cancellation);
     }
 }

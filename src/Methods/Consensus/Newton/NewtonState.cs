@@ -1,12 +1,15 @@
 using Parley.Methods.Barrier;
 using Parley.Methods.Network;
 using Parley.Methods.Problems;
+using Parley.Methods.Termination;
 
 namespace Parley.Methods.Consensus.Newton;
 
 /// <summary>One agent's iterate in a Newton-type method, and what all agents know about it once it has been measured.</summary>
 internal sealed class NewtonState
 {
+    private const int Products = 0, BoundTotal = 1, Copies = 2;
+
     private readonly Tally _tally = new(3);
     private Residuals _residuals;
     private double _gapYardstick;
@@ -42,13 +45,13 @@ internal sealed class NewtonState
     public Residuals Residuals => _residuals;
 
     /// <summary>The sum of slack times multiplier over all agents' bounds: the surrogate duality gap.</summary>
-    public double Complementarity => _tally.Sums[0];
+    public double Complementarity => _tally.Sums[Products];
 
     /// <summary>m: the bounds of all agents.</summary>
-    public double BoundCount => _tally.Sums[1];
+    public double BoundCount => _tally.Sums[BoundTotal];
 
     /// <summary>The interface entries of all agents, each holder's counted.</summary>
-    public double CopyCount => _tally.Sums[2];
+    public double CopyCount => _tally.Sums[Copies];
 
     /// <summary>μ; 0 without bounds.</summary>
     public double MeanProduct => Complementarity / Math.Max(1, BoundCount);
@@ -67,7 +70,8 @@ internal sealed class NewtonState
     {
         Evaluate();
         Test.Book(Point, Evaluation);
-        (_tally.Sums[0], _tally.Sums[1], _tally.Sums[2]) = (Iterate.Complementarity(), Bounds.Count, Problem.Interface.Length);
+        _tally.Sums[Products] = Iterate.Complementarity();
+        (_tally.Sums[BoundTotal], _tally.Sums[Copies]) = (Bounds.Count, Problem.Interface.Length);
         await Context.Tree.PassAsync(_tally, cancellation);
         (_residuals, _gapYardstick) = (Test.Residuals, Test.GapYardstick);
     }

@@ -1,4 +1,3 @@
-using System.Numerics;
 using Parley.Methods.Network;
 
 namespace Parley.Methods.Consensus.Solving;
@@ -42,12 +41,12 @@ internal sealed class KrylovBasis(int length)
     {
         tally.Clear(RowStart(Count));
         var sums = tally.Sums;
-        for (var pair = 0; pair < Count; pair++) sums[pair] = Dot(_pairs[pair].Loss, residual);
-        sums[Count] = Dot(residual, residual);
+        for (var pair = 0; pair < Count; pair++) sums[pair] = Vectors.Dot(_pairs[pair].Loss, residual);
+        sums[Count] = Vectors.Dot(residual, residual);
         for (var pair = _settled; pair < Count; pair++)
         {
             var row = sums[RowStart(pair)..];
-            for (var other = 0; other <= pair; other++) row[other] = Dot(_pairs[pair].Loss, _pairs[other].Loss);
+            for (var other = 0; other <= pair; other++) row[other] = Vectors.Dot(_pairs[pair].Loss, _pairs[other].Loss);
         }
     }
 
@@ -64,8 +63,8 @@ internal sealed class KrylovBasis(int length)
         {
             if (pair >= _settled && !TryOrthonormalise(pair, sums)) continue;
             _kept.Add(pair);
-            AddScaled(anchors, sums[pair], _pairs[pair].Change);
-            AddScaled(residual, -sums[pair], _pairs[pair].Loss);
+            Vectors.AddScaled(anchors, sums[pair], _pairs[pair].Change);
+            Vectors.AddScaled(residual, -sums[pair], _pairs[pair].Loss);
             left -= sums[pair] * sums[pair];
         }
 
@@ -95,8 +94,8 @@ internal sealed class KrylovBasis(int length)
         var (change, loss) = _pairs[pair];
         foreach (var other in _kept)
         {
-            AddScaled(change, -row[other], _pairs[other].Change);
-            AddScaled(loss, -row[other], _pairs[other].Loss);
+            Vectors.AddScaled(change, -row[other], _pairs[other].Change);
+            Vectors.AddScaled(loss, -row[other], _pairs[other].Loss);
             sums[pair] -= row[other] * sums[other];
         }
 
@@ -119,22 +118,4 @@ internal sealed class KrylovBasis(int length)
     }
 
     private int RowStart(int pair) => Count + 1 + (((pair * (pair + 1)) - (_settled * (_settled + 1))) / 2);
-
-    private static double Dot(double[] one, double[] other)
-    {
-        var (lanes, index) = (Vector<double>.Zero, 0);
-        for (; index <= one.Length - Vector<double>.Count; index += Vector<double>.Count)
-            lanes += new Vector<double>(one, index) * new Vector<double>(other, index);
-        var sum = Vector.Sum(lanes);
-        for (; index < one.Length; index++) sum += one[index] * other[index];
-        return sum;
-    }
-
-    private static void AddScaled(double[] target, double factor, double[] addend)
-    {
-        var index = 0;
-        for (; index <= target.Length - Vector<double>.Count; index += Vector<double>.Count)
-            (new Vector<double>(target, index) + (factor * new Vector<double>(addend, index))).CopyTo(target, index);
-        for (; index < target.Length; index++) target[index] += factor * addend[index];
-    }
 }

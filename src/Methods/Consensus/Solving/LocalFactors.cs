@@ -39,7 +39,7 @@ internal sealed class LocalFactors
     }
 
     /// <returns>Whether the penalised problem has a minimum, as it has where the agent's own term is convex.</returns>
-    public bool Factor(double[] penalties)
+    public bool TryFactor(double[] penalties)
     {
         for (var entry = 0; entry < penalties.Length; entry++)
         {

@@ -63,10 +63,10 @@ internal sealed class Penalties(
 
     private void FactorConvex()
     {
-        if (factors.Factor(Values) || Values.Length == 0) return;
+        if (factors.TryFactor(Values) || Values.Length == 0) return;
         Values.CopyTo(_trial, 0);
         Lift(Values, FindFloor(_trial));
-        factors.Factor(Values);
+        factors.TryFactor(Values);
     }
 
     /// <summary>
@@ -78,7 +78,7 @@ internal sealed class Penalties(
         for (var floor = 0.0; floor < MostFloor; floor = Math.Max(Margin * floor, LeastFloor))
         {
             Lift(trial, floor);
-            if (factors.Factor(trial)) return Margin * floor;
+            if (factors.TryFactor(trial)) return Margin * floor;
         }
 
         return 0;

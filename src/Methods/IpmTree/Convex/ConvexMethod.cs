@@ -1,4 +1,5 @@
 using Parley.Methods.Problems;
+using Parley.Methods.Termination;
 
 namespace Parley.Methods.IpmTree.Convex;
 
@@ -7,79 +8,66 @@ namespace Parley.Methods.IpmTree.Convex;
 /// iterates are tried as certificates. If it stalls, or finds a ray before a feasible point, a search settles feasibility.
 /// </summary>
 internal sealed class ConvexMethod(AgentContext context, LocalProblem problem, double tolerance, bool mayKeepActiveSet = false)
-    : IInteriorMethod
+    : IMethod
 {
     private readonly PredictorCorrector _steps = new(context, problem, tolerance) { MayKeepActiveSet = mayKeepActiveSet };
+    private readonly Refutation _refutation = new(context, problem, tolerance);
     private FeasibilitySearch? _search;
-    private bool _hasRay;
     private int _iterations;
 
     public BestPoint Best => _steps.Best;
 
-    public PrimalDualPoint? Certificate { get; private set; }
-
-    private FarkasTest Farkas => field ??= new FarkasTest(context, problem, tolerance);
-
-    private RayTest Rays => field ??= new RayTest(context, problem, tolerance);
+    public PrimalDualPoint? Certificate => _refutation.Certificate;
 
     public async ValueTask<Progress> StartAsync(PrimalDualPoint? warmStart, CancellationToken cancellation)
     {
-        (_search, _hasRay, _iterations, Certificate) = (null, false, 0, null);
+        (_search, _iterations) = (null, 0);
+        _refutation.Reset();
         await _steps.StartAsync(warmStart, cancellation);
         return await StepAsync(cancellation);
     }
 
     public async ValueTask<Progress> StepAsync(CancellationToken cancellation)
     {
-        if (_search is not null) return await SearchAsync(_search, cancellation);
+        if (_search is not null)
+        {
+            var searched = await _search.StepAsync(Best, cancellation);
+            return searched with { Iterations = _iterations + searched.Iterations };
+        }
+
         var progress = await _steps.StepAsync(cancellation);
         _iterations = progress.Iterations;
         if (progress.Verdict == Verdict.Optimal || (progress.Verdict == Verdict.Running && !_steps.IsStruggling)) return progress;
-
-        var isFeasible = Best.Residuals.Primal <= tolerance;
-        if (!isFeasible && await ProvesInfeasibleAsync(cancellation)) return Prove(progress, Verdict.Infeasible, Farkas.Weights);
-        _hasRay = progress.Residuals.Dual > tolerance
-            && await Rays.ProvesAsync(_steps.Direction.Primal, _steps.Evaluation, cancellation);
-        if (_hasRay && isFeasible) return Prove(progress, Verdict.Unbounded, Rays.Ray);
-        if (isFeasible || (progress.Verdict == Verdict.Running && !_hasRay)) return progress;
-
-        _search = new FeasibilitySearch(context, problem, Farkas, tolerance);
-        await _search.StartAsync(cancellation);
-        return progress with { Verdict = Verdict.Running };
+        return progress with { Verdict = await DiagnoseAsync(progress, cancellation) };
     }
 
     public void Persist(IStateArchive archive)
     {
         _steps.Persist(archive);
         archive.Keep(ref _iterations);
-        archive.Keep(ref _hasRay);
-        if (_hasRay) Rays.Ray.Persist(archive);
-        _search = archive.Kept(_search is null ? 0 : 1) == 0
-            ? null : _search ?? new FeasibilitySearch(context, problem, Farkas, tolerance);
+        _refutation.Persist(archive);
+        var isSearching = _search is not null;
+        archive.Keep(ref isSearching);
+        _search = isSearching ? _search ?? NewSearch() : null;
         _search?.Persist(archive);
     }
 
-    private async ValueTask<bool> ProvesInfeasibleAsync(CancellationToken cancellation) =>
-        await Farkas.ProvesAsync(_steps.Point.Values, _steps.Evaluation, _steps.Direction.RowMultipliers, cancellation)
-        || await Farkas.ProvesAsync(_steps.Point.Values, _steps.Evaluation, _steps.Point.RowMultipliers, cancellation);
-
-    private async ValueTask<Progress> SearchAsync(FeasibilitySearch search, CancellationToken cancellation)
+    private async ValueTask<Verdict> DiagnoseAsync(Progress progress, CancellationToken cancellation)
     {
-        var feasibility = await search.StepAsync(cancellation);
-        var progress = search.Progress with { Iterations = _iterations + search.Progress.Iterations };
-        Best.Offer(search.Point, progress.Cost, progress.Residuals);
-        return feasibility switch
-        {
-            Feasibility.Undecided => progress,
-            Feasibility.Infeasible => Prove(progress, Verdict.Infeasible, Farkas.Weights),
-            Feasibility.Feasible when _hasRay => Prove(progress, Verdict.Unbounded, Rays.Ray),
-            _ => progress with { Verdict = Verdict.Stalled },
-        };
+        var (point, evaluation, direction) = (_steps.Point, _steps.Evaluation, _steps.Direction);
+        var isFeasible = Best.Residuals.Primal <= tolerance;
+        if (!isFeasible && await _refutation.ProvesInfeasibleAsync(point, evaluation, direction.RowMultipliers, cancellation))
+            return _refutation.Declare(Verdict.Infeasible);
+
+        var hasRay = progress.Residuals.Dual > tolerance
+            && await _refutation.FindsRayAsync(direction.Primal, evaluation, cancellation);
+        if (isFeasible) return hasRay ? _refutation.Declare(Verdict.Unbounded) : progress.Verdict;
+        if (progress.Verdict == Verdict.Running && !hasRay) return Verdict.Running;
+
+        _search = NewSearch();
+        await _search.StartAsync(cancellation);
+        return Verdict.Running;
     }
 
-    private Progress Prove(Progress progress, Verdict verdict, PrimalDualPoint certificate)
-    {
-        Certificate = certificate;
-        return progress with { Verdict = verdict };
-    }
+    private FeasibilitySearch NewSearch() => new(context, problem, _refutation, tolerance);
 }

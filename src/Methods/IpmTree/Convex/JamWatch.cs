@@ -12,11 +12,11 @@ internal sealed class JamWatch
 
     public void Reset() => (_run, _jams) = (0, 0);
 
-    /// <returns>Whether the method is jammed, and has not been too often before.</returns>
-    public bool Note(double step, Residuals residuals, double tolerance)
+    /// <summary>Notes a step, and tells whether the method is jammed and has not been too often before.</summary>
+    public bool IsJammedAfter(double step, Residuals residuals, double tolerance)
     {
-        _run = step < ShortStep && Math.Max(residuals.Primal, residuals.Dual) > tolerance && residuals.Gap > 100 * tolerance
-            ? _run + 1 : 0;
+        var isFar = Math.Max(residuals.Primal, residuals.Dual) > tolerance && residuals.Gap > 100 * tolerance;
+        _run = isFar && step < ShortStep ? _run + 1 : 0;
         if (_run < LongestRun || _jams == MostJams) return false;
         (_run, _jams) = (0, _jams + 1);
         return true;

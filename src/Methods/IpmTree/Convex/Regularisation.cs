@@ -1,3 +1,4 @@
+using Parley.Methods.Barrier;
 using Parley.Numerics;
 
 namespace Parley.Methods.IpmTree.Convex;
@@ -9,16 +10,20 @@ namespace Parley.Methods.IpmTree.Convex;
 /// </summary>
 internal sealed class Regularisation
 {
-    private static readonly (double Shift, double Threshold)[] Levels = [(1e-9, 0), (1e-11, 0), (1e-13, 1e-9), (1e-15, 1e-5),
-        (1e-17, 1e-2)];
+    private static readonly (double Shift, double Threshold)[] Levels =
+        [(1e-9, 0), (1e-11, 0), (1e-13, 1e-9), (1e-15, 1e-5), (1e-17, 1e-2)];
 
     private int _level;
 
-    public double Shift => Levels[_level].Shift;
-
-    public PivotRule Rule => new(Levels[_level].Threshold, 1e-3 * Shift, 1e-7);
-
     public void Reset() => _level = 0;
+
+    /// <summary>Starts a factorisation of the system's matrix at the present level.</summary>
+    public void Factor(NewtonSystem newton)
+    {
+        var (shift, threshold) = Levels[_level];
+        var rule = new PivotRule(threshold, 1e-3 * shift, 1e-7);
+        newton.Solver.Factor(newton.Matrix.Shifted(shift, shift), newton.Matrix.Signs, rule);
+    }
 
     /// <summary>Moves to the next, more careful level, if there is one.</summary>
     public bool TryTighten()

@@ -14,6 +14,7 @@ internal sealed class StartingPoint(
 {
     private const double Shift = 1e-8;
     private const double SlackLift = 10, MultiplierLift = 1e3;
+    private const int Products = 0, Slacks = 1, Multipliers = 2, SlackDeficit = 0, MultiplierDeficit = 1, PointSize = 2;
 
     /// <summary>
     /// A bound this many times farther than the point is large has no say in how far the other slacks are moved.
@@ -73,8 +74,8 @@ internal sealed class StartingPoint(
         for (var bound = 0; bound < bounds.Count; bound++)
         {
             iterate.Slacks[bound] = bounds.Distance(bound, iterate.Primal);
-            iterate.BoundMultipliers[bound] = -bounds.Signs[bound] * dual[bounds.Unknowns[bound]] * 0.5
-                * (1 + bounds.OneSided[bound]);
+            var share = 0.5 * (1 + bounds.OneSided[bound]);
+            iterate.BoundMultipliers[bound] = -bounds.Signs[bound] * dual[bounds.Unknowns[bound]] * share;
         }
 
         await MoveInsideAsync(cancellation);
@@ -97,8 +98,8 @@ internal sealed class StartingPoint(
         for (var unknown = 0; unknown < problem.Size; unknown++)
         {
             if (!problem.Owned[unknown] || problem.Inert[unknown]) continue;
-            error.Raise(0, Math.Abs(totals[unknown]
-                - (unknown < variables ? point.BoundMultipliers[unknown] : iterate.Primal[unknown])));
+            var balance = unknown < variables ? point.BoundMultipliers[unknown] : iterate.Primal[unknown];
+            error.Raise(0, Math.Abs(totals[unknown] - balance));
             error.Raise(0, Math.Abs(iterate.Primal[unknown] - problem.Clamp(unknown, iterate.Primal[unknown])));
         }
 
@@ -124,8 +125,8 @@ internal sealed class StartingPoint(
     public static async ValueTask LiftAsync(Tree tree, Iterate iterate, CancellationToken cancellation)
     {
         var sizes = new Tally(0, 2);
-        (sizes.Maxima[0], sizes.Maxima[1]) =
-            (Vectors.LargestMagnitude(iterate.Primal), Vectors.LargestMagnitude(iterate.BoundMultipliers));
+        sizes.Maxima[0] = Vectors.LargestMagnitude(iterate.Primal);
+        sizes.Maxima[1] = Vectors.LargestMagnitude(iterate.BoundMultipliers);
         await tree.PassAsync(sizes, cancellation);
         foreach (ref var slack in iterate.Slacks.AsSpan()) slack += SlackLift * (1 + sizes.Maxima[0]);
         foreach (ref var multiplier in iterate.BoundMultipliers.AsSpan()) multiplier += MultiplierLift * (1 + sizes.Maxima[1]);
@@ -146,30 +147,32 @@ internal sealed class StartingPoint(
     private async ValueTask MoveInsideAsync(CancellationToken cancellation)
     {
         var (slacks, multipliers, tally) = (iterate.Slacks, iterate.BoundMultipliers, new Tally(3, 3));
-        tally.Raise(2, Vectors.LargestMagnitude(iterate.Primal));
+        tally.Raise(PointSize, Vectors.LargestMagnitude(iterate.Primal));
         for (var bound = 0; bound < bounds.Count; bound++)
         {
-            tally.Raise(0, -slacks[bound]);
-            tally.Raise(1, -multipliers[bound]);
+            tally.Raise(SlackDeficit, -slacks[bound]);
+            tally.Raise(MultiplierDeficit, -multipliers[bound]);
         }
 
         await context.Tree.PassAsync(tally, cancellation);
-        var (slackShift, multiplierShift) = (Math.Max(1.5 * tally.Maxima[0], 1e-2), Math.Max(1.5 * tally.Maxima[1], 1e-2));
+        var slackShift = Math.Max(1.5 * tally.Maxima[SlackDeficit], 1e-2);
+        var multiplierShift = Math.Max(1.5 * tally.Maxima[MultiplierDeficit], 1e-2);
 
         // With curvature near 1, moving the point into its bounds moves the gradient as far.
         if (problem.Traits.CostDegree != Degree.Linear) multiplierShift = Math.Max(multiplierShift, slackShift);
-        var far = FarBound * (1 + tally.Maxima[2]);
+        var far = FarBound * (1 + tally.Maxima[PointSize]);
         for (var bound = 0; bound < bounds.Count; bound++)
         {
             var (slack, multiplier) = (Math.Min(slacks[bound] += slackShift, far), multipliers[bound] += multiplierShift);
             if (slack == far) continue;
-            (tally.Sums[0], tally.Sums[1], tally.Sums[2]) =
-                (tally.Sums[0] + (slack * multiplier), tally.Sums[1] + slack, tally.Sums[2] + multiplier);
+            tally.Sums[Products] += slack * multiplier;
+            tally.Sums[Slacks] += slack;
+            tally.Sums[Multipliers] += multiplier;
         }
 
         await context.Tree.PassAsync(tally, cancellation);
-        (slackShift, multiplierShift) =
-            tally.Sums[0] > 0 ? (0.5 * tally.Sums[0] / tally.Sums[2], 0.5 * tally.Sums[0] / tally.Sums[1]) : (1, 1);
+        var half = 0.5 * tally.Sums[Products];
+        (slackShift, multiplierShift) = half > 0 ? (half / tally.Sums[Multipliers], half / tally.Sums[Slacks]) : (1, 1);
         for (var bound = 0; bound < bounds.Count; bound++)
         {
             slacks[bound] += slackShift;

@@ -1,5 +1,12 @@
 namespace Parley.Methods.IpmTree.Nonlinear;
 
+/// <summary>Whether the next step is for the same barrier problem as the last, so that their merits compare.</summary>
+internal enum BarrierChange
+{
+    Kept,
+    Changed,
+}
+
 /// <summary>
 /// Keeps the barrier weight μ. While the iterates make progress it is free, and chosen anew for each step. When they stop,
 /// it is held until the barrier problem is solved and lowered only then, which always converges.
@@ -33,26 +40,19 @@ internal sealed class BarrierRule(BarrierState state)
     /// <param name="isStuck">
     /// Whether the last step was too small to matter, so that this barrier problem is as solved as it can be.
     /// </param>
-    /// <returns>Whether the barrier problem has changed.</returns>
-    public bool Update(bool isStuck)
+    public BarrierChange Update(bool isStuck)
     {
         if (_ceiling == 0) _ceiling = 1e3 * Math.Max(state.MeanProduct, _weight);
-        if (state.BoundCount == 0) return _isFree = false;
-        if (_isFree && !isStuck && HasProgressed()) return Remember();
-        if (_isFree)
+        if (state.BoundCount == 0)
         {
-            Hold();
-            return true;
+            _isFree = false;
+            return BarrierChange.Kept;
         }
 
-        var changed = false;
-        while ((isStuck || state.BarrierError(_weight) <= SolvedWithin * _weight) && _weight > Floor)
-        {
-            if (_mayBeFree && !isStuck && HasProgressed()) return _isFree = Remember();
-            (_weight, changed, isStuck) = (Math.Max(Floor, Math.Min(0.2 * _weight, _weight * Math.Sqrt(_weight))), true, false);
-        }
-
-        return changed;
+        if (!_isFree) return LowerWhileSolved(isStuck);
+        if (!isStuck && HasProgressed()) Release();
+        else Hold();
+        return BarrierChange.Changed;
     }
 
     /// <summary>Leaves the free mode.</summary>
@@ -80,9 +80,29 @@ internal sealed class BarrierRule(BarrierState state)
     private bool HasProgressed() =>
         _recorded < _recentErrors.Length || Error <= Progress * Vectors.LargestMagnitude(_recentErrors);
 
-    private bool Remember()
+    /// <summary>Enters the free mode, or stays in it, and records the error that later iterates must beat.</summary>
+    private void Release()
     {
         _recentErrors[_recorded++ % _recentErrors.Length] = Error;
-        return true;
+        _isFree = true;
+    }
+
+    /// <summary>An infinite weight would never fall, and is left for the step to fail on.</summary>
+    private BarrierChange LowerWhileSolved(bool isStuck)
+    {
+        var change = BarrierChange.Kept;
+        while ((isStuck || state.BarrierError(_weight) <= SolvedWithin * _weight) && _weight > Floor && double.IsFinite(_weight))
+        {
+            if (_mayBeFree && !isStuck && HasProgressed())
+            {
+                Release();
+                return BarrierChange.Changed;
+            }
+
+            _weight = Math.Max(Floor, Math.Min(0.2 * _weight, _weight * Math.Sqrt(_weight)));
+            (change, isStuck) = (BarrierChange.Changed, false);
+        }
+
+        return change;
     }
 }

@@ -1,6 +1,7 @@
 using Parley.Methods.Barrier;
 using Parley.Methods.Network;
 using Parley.Methods.Problems;
+using Parley.Methods.Termination;
 
 namespace Parley.Methods.IpmTree.Nonlinear;
 
@@ -11,8 +12,8 @@ internal sealed class BarrierState
     public const double Damping = 1e-5;
 
     private const int Stationarity = 0, Rows = 1, RowSlacks = 2;
-    private const int Products = 0, Bounds = 1, RowMultipliers = 2, BoundMultipliers = 3, Unknowns = 4, BarrierSum = 5,
-        CostSum = 6;
+    private const int Products = 0, Bounds = 1, RowMultipliers = 2, BoundMultipliers = 3, Unknowns = 4;
+    private const int BarrierSum = 5, CostSum = 6, LargestProduct = 0, VariablePeak = 1, LeastProduct = 0;
 
     private readonly int _movable;
     private readonly ResidualNorms _norms;
@@ -27,8 +28,8 @@ internal sealed class BarrierState
         (Point, Evaluation) = (new PrimalDualPoint(problem.VariableCount, problem.RowCount), new Evaluation(problem));
         Test = new OptimalityTest(context, problem, tolerance);
         Newton = new NewtonSystem(context, problem, BoundList, Iterate, Test.Yardsticks, pairPivots: true);
-        (_norms, _residuals, _trialSlacks) =
-            (new ResidualNorms(context, problem, 3), new double[problem.Size], new double[BoundList.Count]);
+        _norms = new ResidualNorms(context, problem, 3);
+        (_residuals, _trialSlacks) = (new double[problem.Size], new double[BoundList.Count]);
         for (var unknown = 0; unknown < problem.Size; unknown++) _movable += problem.IsMovable(unknown) ? 1 : 0;
         RelaxRows();
     }
@@ -59,7 +60,7 @@ internal sealed class BarrierState
 
     public double LargestRowError => _norms.Largest(Rows);
 
-    public double LargestVariable => _tally.Maxima[1];
+    public double LargestVariable => _tally.Maxima[VariablePeak];
 
     public double BoundCount => _tally.Sums[Bounds];
 
@@ -81,7 +82,8 @@ internal sealed class BarrierState
         var (rows, bounds) = (_tally.Sums[RowMultipliers], _tally.Sums[BoundMultipliers]);
         var dualScale = Math.Max(1, 0.01 * (rows + bounds) / Math.Max(1, Problem.Traits.RowCount + BoundCount));
         var boundScale = Math.Max(1, 0.01 * bounds / Math.Max(1, BoundCount));
-        var offCentre = BoundCount == 0 ? 0 : Math.Max(_tally.Maxima[0] - barrierWeight, barrierWeight - _tally.Minima[0]);
+        var (largest, least) = (_tally.Maxima[LargestProduct], _tally.Minima[LeastProduct]);
+        var offCentre = BoundCount == 0 ? 0 : Math.Max(largest - barrierWeight, barrierWeight - least);
         var dual = Math.Max(_norms.Largest(Stationarity), _norms.Largest(RowSlacks));
         return Math.Max(LargestRowError, Math.Max(dual / dualScale, offCentre / boundScale));
     }
@@ -155,9 +157,10 @@ internal sealed class BarrierState
         for (var row = 0; row < owned.Length; row++) rows += owned[row] ? Math.Abs(Iterate.RowMultipliers[row]) : 0;
 
         var sums = _tally.Sums;
-        (sums[Products], sums[Bounds], sums[RowMultipliers], sums[BoundMultipliers]) =
-            (products, BoundList.Count, rows, multipliers);
+        (sums[Products], sums[Bounds]) = (products, BoundList.Count);
+        (sums[RowMultipliers], sums[BoundMultipliers]) = (rows, multipliers);
         (sums[Unknowns], sums[BarrierSum], sums[CostSum]) = (_movable, Barrier(Direction, 0), Evaluation.Cost);
-        (_tally.Maxima[0], _tally.Maxima[1], _tally.Minima[0]) = (largest, Vectors.LargestMagnitude(Iterate.Variables), least);
+        (_tally.Maxima[LargestProduct], _tally.Minima[LeastProduct]) = (largest, least);
+        _tally.Maxima[VariablePeak] = Vectors.LargestMagnitude(Iterate.Variables);
     }
 }

@@ -27,24 +27,27 @@ internal sealed class DescentDirection(BarrierState state, BarrierRule rule)
         get
         {
             var (primal, dual, _) = state.Test.Residuals;
-            var least = 0.01 * state.Tolerance;
-            return new DirectionError(Math.Max(1e-5 * primal, least), Math.Max(1e-5 * dual, least), double.PositiveInfinity,
-                1e-11);
+            var (least, gap) = (0.01 * state.Tolerance, double.PositiveInfinity);
+            return new DirectionError(Math.Max(1e-5 * primal, least), Math.Max(1e-5 * dual, least), gap, 1e-11);
         }
     }
+
+    /// <summary>After the pass that follows a factorisation.</summary>
+    public bool HasRightInertia =>
+        Newton.Solver.Inertia.Zero == 0 && Newton.Solver.Inertia.Negative == state.Problem.Traits.RowCount;
 
     private NewtonSystem Newton => state.Newton;
 
     /// <summary>Sets the state's direction, and in the free mode the barrier weight.</summary>
     /// <returns>False if no shift gives a usable matrix.</returns>
-    public async ValueTask<bool> FindAsync(CancellationToken cancellation)
+    public async ValueTask<bool> TryFindAsync(CancellationToken cancellation)
     {
         Newton.Matrix.Load(state.Evaluation.Hessian, state.Evaluation.Jacobian);
         Correction.Begin(rule.Weight);
         while (true)
         {
             var looksSingular = true;
-            if (await FactorAndSolveAsync(cancellation))
+            if (await TryFactorAndSolveAsync(cancellation))
             {
                 if (rule.IsFree) await ChooseWeightAsync(cancellation);
                 await Newton.RefineAsync(state.Direction, AllowedError, cancellation);
@@ -53,8 +56,7 @@ internal sealed class DescentDirection(BarrierState state, BarrierRule rule)
             }
             else
             {
-                var inertia = Newton.Solver.Inertia;
-                looksSingular = inertia.Negative < state.Problem.Traits.RowCount;
+                looksSingular = Newton.Solver.Inertia.Negative < state.Problem.Traits.RowCount;
             }
 
             if (!Correction.TryNext(looksSingular)) return false;
@@ -78,14 +80,11 @@ internal sealed class DescentDirection(BarrierState state, BarrierRule rule)
         Newton.Solver.Factor(Newton.Matrix.Shifted(0, 0), Newton.Matrix.Signs, Correction.Rule);
     }
 
-    /// <summary>After the pass that follows a factorisation.</summary>
-    public bool HasRightInertia =>
-        Newton.Solver.Inertia.Zero == 0 && Newton.Solver.Inertia.Negative == state.Problem.Traits.RowCount;
-
     /// <summary>
     /// The solves ride with the factorisation, unless the agent is alone and already knows that they would be wasted.
     /// </summary>
-    private async ValueTask<bool> FactorAndSolveAsync(CancellationToken cancellation)
+    /// <returns>Whether the inertia is right.</returns>
+    private async ValueTask<bool> TryFactorAndSolveAsync(CancellationToken cancellation)
     {
         Factor(Correction.Curvature, Correction.RowShift);
         if (state.Context.Tree.IsSolo && !HasRightInertia) return false;

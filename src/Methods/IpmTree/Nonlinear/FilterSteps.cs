@@ -33,18 +33,24 @@ internal sealed class FilterSteps
     /// <summary>Steps from the iterate, which must just have been measured.</summary>
     public async ValueTask<SearchOutcome> StepAsync(CancellationToken cancellation)
     {
-        if (Rule.Update(isStuck: _negligibleRun > 1)) Search.ForgetPoints();
-        var outcome = await TryAsync(cancellation);
+        if (Rule.Update(isStuck: _negligibleRun > 1) == BarrierChange.Changed) Search.Acceptance.ForgetPoints();
+        var outcome = await DescendAsync(cancellation);
         if (outcome == SearchOutcome.Failed && Rule.IsFree)
         {
             Rule.Hold();
             State.Newton.Equations.Linearise(State.Evaluation.Values, slacksMayDiffer: false);
-            outcome = await TryAsync(cancellation);
+            outcome = await DescendAsync(cancellation);
         }
 
         _negligibleRun = outcome == SearchOutcome.Negligible ? _negligibleRun + 1 : 0;
         return outcome;
     }
+
+    /// <summary>Finds a direction and searches along it, with the barrier rule in the mode that it is in.</summary>
+    public async ValueTask<SearchOutcome> DescendAsync(CancellationToken cancellation) =>
+        await Descent.TryFindAsync(cancellation)
+            ? await Search.SearchAsync(Rule.Weight, Descent.AllowedError, cancellation)
+            : SearchOutcome.Failed;
 
     public void Persist(IStateArchive archive)
     {
@@ -54,8 +60,4 @@ internal sealed class FilterSteps
         Search.Persist(archive);
         archive.Keep(ref _negligibleRun);
     }
-
-    private async ValueTask<SearchOutcome> TryAsync(CancellationToken cancellation) =>
-        await Descent.FindAsync(cancellation) ? await Search.SearchAsync(Rule.Weight, Descent.AllowedError, cancellation)
-            : SearchOutcome.Failed;
 }

@@ -7,26 +7,16 @@ namespace Parley.Methods.IpmTree.Nonlinear;
 /// <summary>Sets the first iterate of the line-search method.</summary>
 internal static class InteriorStart
 {
-    public const double ColdPush = 1e-2;
     private const double WarmPush = 1e-6;
     private const double ColdWeight = 0.1;
 
     /// <summary>Estimated multipliers larger than this come from nearly dependent rows, and 0 is the better guess.</summary>
     private const double LargestEstimate = 1e3;
 
-    /// <summary>The value, moved inside its limits by this share of their size, or of the room between them.</summary>
-    public static double Inside(double value, double lower, double upper, double push)
-    {
-        var room = push * (upper - lower);
-        if (double.IsFinite(lower)) value = Math.Max(value, lower + Math.Min(push * Math.Max(1, Math.Abs(lower)), room));
-        if (double.IsFinite(upper)) value = Math.Min(value, upper - Math.Min(push * Math.Max(1, Math.Abs(upper)), room));
-        return value;
-    }
-
     /// <returns>The barrier weight to begin with.</returns>
     public static async ValueTask<double> SetColdAsync(FilterSteps steps, CancellationToken cancellation)
     {
-        await PlaceAsync(steps.State, steps.State.Problem.Start, ColdPush, cancellation);
+        await PlaceAsync(steps.State, steps.State.Problem.Start, LocalProblem.ColdPush, cancellation);
         Array.Fill(steps.State.Iterate.BoundMultipliers, 1);
         await EstimateMultipliersAsync(steps, cancellation);
         return ColdWeight;
@@ -55,13 +45,13 @@ internal static class InteriorStart
         for (var unknown = 0; unknown < problem.Size; unknown++)
         {
             newton.Matrix.Diagonal[unknown] = problem.IsMovable(unknown) ? newton.Matrix.Signs[unknown] : 0;
-            newton.Solution[unknown] = unknown < problem.VariableCount && !problem.Inert[unknown]
-                ? -state.Evaluation.Gradient[unknown] : 0;
+            var isFreeVariable = unknown < problem.VariableCount && !problem.Inert[unknown];
+            newton.Solution[unknown] = isFreeVariable ? -state.Evaluation.Gradient[unknown] : 0;
         }
 
-        for (var bound = 0; bound < state.BoundList.Count; bound++)
-            newton.Solution[state.BoundList.Unknowns[bound]] += state.BoundList.Signs[bound]
-                * state.Iterate.BoundMultipliers[bound];
+        var bounds = state.BoundList;
+        for (var bound = 0; bound < bounds.Count; bound++)
+            newton.Solution[bounds.Unknowns[bound]] += bounds.Signs[bound] * state.Iterate.BoundMultipliers[bound];
         newton.Solver.Factor(newton.Matrix.Shifted(0, 1e-10), newton.Matrix.Signs, steps.Descent.Correction.Rule);
         await newton.Solver.SolveAsync(newton.Solution, null, cancellation);
 
@@ -75,8 +65,8 @@ internal static class InteriorStart
     private static async ValueTask PlaceWarmAsync(
         BarrierState state, PrimalDualPoint point, double weight, CancellationToken cancellation)
     {
-        await PlaceAsync(state, point.Values, Math.Min(ColdPush,
-            Math.Max(weight, 0.1 * Math.Sqrt(weight) * Math.Min(1, 1e4 * Math.Sqrt(weight)))), cancellation);
+        var push = Math.Max(weight, 0.1 * Math.Sqrt(weight) * Math.Min(1, 1e4 * Math.Sqrt(weight)));
+        await PlaceAsync(state, point.Values, Math.Min(LocalProblem.ColdPush, push), cancellation);
         for (var bound = 0; bound < state.BoundList.Count; bound++)
         {
             var central = weight / Math.Max(state.Iterate.Slacks[bound], Math.Sqrt(weight));
@@ -95,16 +85,14 @@ internal static class InteriorStart
         var variables = problem.VariableCount;
         var values = new double[problem.Size + 1];
         for (var variable = 0; variable < variables; variable++)
-            values[variable] = iterate.Primal[variable] = Inside(start[variable], problem.Lower[variable],
-                problem.Upper[variable], push);
+            values[variable] = iterate.Primal[variable] = problem.Inside(variable, start[variable], push);
         problem.Functions.Evaluate(iterate.Variables, values.AsSpan(variables));
         await InterfaceTotals.SumAsync(context, problem, values, cancellation);
 
         iterate.Place(iterate.Variables, values.AsSpan(variables));
         for (var unknown = variables; unknown < problem.Size; unknown++)
         {
-            if (problem.IsMovable(unknown))
-                iterate.Primal[unknown] = Inside(iterate.Primal[unknown], problem.Lower[unknown], problem.Upper[unknown], push);
+            if (problem.IsMovable(unknown)) iterate.Primal[unknown] = problem.Inside(unknown, iterate.Primal[unknown], push);
         }
 
         for (var bound = 0; bound < bounds.Count; bound++)

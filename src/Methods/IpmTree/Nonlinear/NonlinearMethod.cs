@@ -1,4 +1,5 @@
 using Parley.Methods.Problems;
+using Parley.Methods.Termination;
 using Parley.Modeling;
 
 namespace Parley.Methods.IpmTree.Nonlinear;
@@ -10,8 +11,7 @@ namespace Parley.Methods.IpmTree.Nonlinear;
 /// <param name="problem">Its problem, whose functions are defined at its start.</param>
 /// <param name="tolerance">What the optimality test asks for.</param>
 /// <param name="isConvex">Whether the whole problem is known to be convex, so that a local verdict is a global one.</param>
-internal sealed class NonlinearMethod(
-    AgentContext context, LocalProblem problem, double tolerance, bool isConvex) : IInteriorMethod
+internal sealed class NonlinearMethod(AgentContext context, LocalProblem problem, double tolerance, bool isConvex) : IMethod
 {
     /// <summary>Iterations without a better residual. Following a curved valley can take hundreds.</summary>
     private const int Patience = 700;
@@ -37,9 +37,10 @@ internal sealed class NonlinearMethod(
 
     private BarrierState State => _steps.State;
 
-    private bool HasOptimum => Best.Residuals.Worst <= tolerance;
+    private bool HasOptimum => Best.IsOptimal(tolerance);
 
-    private bool IsLost => _steps.IsAtRest || HasDiverged || !double.IsFinite(State.Test.Residuals.Worst)
+    private bool IsLost =>
+        _steps.IsAtRest || HasDiverged || !double.IsFinite(State.Test.Residuals.Worst)
         || _watch.IdleIterations > (_isSecondAttempt ? 2 * Patience : Patience);
 
     public async ValueTask<Progress> StartAsync(PrimalDualPoint? warmStart, CancellationToken cancellation)
@@ -87,8 +88,7 @@ internal sealed class NonlinearMethod(
     /// </summary>
     private async ValueTask<Progress> FinishAsync(CancellationToken cancellation)
     {
-        var isBetter = !HasOptimum || State.Test.Cost < Best.Cost - (10 * tolerance * Math.Abs(Best.Cost));
-        if (isBetter) Best.Replace(State.Point, State.Test.Cost, State.Test.Residuals);
+        var isBetter = Best.TryImprove(State.Point, State.Test, tolerance);
         if (!isBetter || isConvex || _escapes++ >= MostEscapes || !await new SaddleEscape(_steps).TryAsync(cancellation))
             return Optimum();
         _steps.Reset(Math.Max(_steps.Rule.Weight, 1e-6), mayAdapt: false);
@@ -126,7 +126,8 @@ internal sealed class NonlinearMethod(
         (_isRestoring, _feasibleFailures) = (false, 0);
         _watch.Reset();
         _steps.Descent.Correction.Reset();
-        var weight = await (warmStart is null ? InteriorStart.SetColdAsync(_steps, cancellation)
+        var weight = await (warmStart is null
+            ? InteriorStart.SetColdAsync(_steps, cancellation)
             : InteriorStart.SetWarmAsync(State, warmStart, cancellation));
         _steps.Reset(weight, mayAdapt: !_isSecondAttempt);
     }

@@ -75,8 +75,7 @@ internal sealed class QualityFunction(BarrierState state)
     }
 
     private StepLengths Steps(int candidate) =>
-        LineSearch.Shorten(new StepLengths(_steps.Minima[2 * candidate], _steps.Minima[(2 * candidate) + 1]),
-            _weights[candidate]);
+        LineSearch.Shorten(new(_steps.Minima[2 * candidate], _steps.Minima[(2 * candidate) + 1]), _weights[candidate]);
 
     private double SumSquares(int candidate, double share)
     {

@@ -36,8 +36,8 @@ internal sealed class Restoration
     {
         var state = (_regular = regular).State;
         _functions = new ElasticFunctions(state.Problem, Price);
-        _elastic = new FilterSteps(new BarrierState(state.Context, _functions.Stretch(state.Problem, Degree.Nonlinear),
-            state.Tolerance));
+        var stretched = _functions.Stretch(state.Problem, Degree.Nonlinear);
+        _elastic = new FilterSteps(new BarrierState(state.Context, stretched, state.Tolerance));
         _variableBounds = state.BoundList.VariableBounds;
     }
 
@@ -51,7 +51,7 @@ internal sealed class Restoration
     {
         var (state, variables) = (_regular.State, _regular.State.Problem.VariableCount);
         (_firstViolation, _isReanchored) = (state.Violation, false);
-        _regular.Search.Bar(new Trial(state.Violation, state.Merit(_regular.Rule.Weight)));
+        _regular.Search.Acceptance.Bar(new Trial(state.Violation, state.Merit(_regular.Rule.Weight)));
         state.Newton.Equations.Linearise(state.Evaluation.Values, slacksMayDiffer: false);
         double[] errors = [.. new double[variables], .. state.Newton.Equations.RowErrors];
         await InterfaceTotals.SumAsync(state.Context, state.Problem, errors, cancellation);
@@ -74,20 +74,22 @@ internal sealed class Restoration
             // The anchor's pull would spoil the multipliers as a certificate, so it is moved to where the search has ended.
             _isReanchored = true;
             state.Iterate.Variables.CopyTo(_functions.Anchor);
-            _elastic.Search.ForgetPoints();
+            _elastic.Search.Acceptance.ForgetPoints();
             await elastic.MeasureAsync(cancellation);
         }
 
         if (elastic.Test.IsMet || _elastic.IsAtRest) return await SettleAsync(RestorationOutcome.Stuck, cancellation);
         if (await _elastic.StepAsync(cancellation) == SearchOutcome.Failed)
-            return await SettleAsync(elastic.Test.Residuals.Worst < 1e-4
-                ? RestorationOutcome.Stuck : RestorationOutcome.Failed, cancellation);
+        {
+            var isNearMinimum = elastic.Test.Residuals.Worst < 1e-4;
+            return await SettleAsync(isNearMinimum ? RestorationOutcome.Stuck : RestorationOutcome.Failed, cancellation);
+        }
 
         Copy(elastic.Iterate, state.Iterate, isEntering: false);
         await state.MeasureAsync(cancellation);
         var trial = new Trial(state.Violation, state.Merit(_regular.Rule.Weight));
-        return trial.Violation <= NeededShare * _firstViolation && _regular.Search.Admits(trial)
-            ? HandBack() : RestorationOutcome.Running;
+        var isRestored = trial.Violation <= NeededShare * _firstViolation && _regular.Search.Acceptance.Admits(trial);
+        return isRestored ? HandBack() : RestorationOutcome.Running;
     }
 
     public void Persist(IStateArchive archive)
@@ -104,7 +106,7 @@ internal sealed class Restoration
         var state = _regular.State;
         await state.MeasureAsync(cancellation);
         if (!(state.Test.Residuals.Primal <= 100 * state.Tolerance)) return otherwise;
-        _regular.Search.ForgetPoints();
+        _regular.Search.Acceptance.ForgetPoints();
         return HandBack();
     }
 

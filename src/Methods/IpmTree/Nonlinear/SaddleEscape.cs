@@ -11,7 +11,7 @@ internal sealed class SaddleEscape(FilterSteps steps)
     /// <summary>Curvature above minus this share of the Hessian's size may be only the error of an inexact optimum.</summary>
     private const double Flat = 1e-6;
     private const double RowShift = 1e-10;
-    private const double Reach = 0.1;
+    private const double Reach = 0.1, ShortestMove = 1e-6;
     private const int Sweeps = 8;
 
     private readonly Tally _size = new(0, 1);
@@ -43,8 +43,10 @@ internal sealed class SaddleEscape(FilterSteps steps)
     {
         var (multipliers, slacks) = (State.Iterate.BoundMultipliers, State.Iterate.Slacks);
         for (var bound = 0; bound < slacks.Length; bound++)
-            multipliers[bound] = Math.Min(multipliers[bound],
-                State.Iterate.MultiplierOf(bound, State.Point) + (steps.Rule.Floor / slacks[bound]));
+        {
+            var net = State.Iterate.MultiplierOf(bound, State.Point);
+            multipliers[bound] = Math.Min(multipliers[bound], net + (steps.Rule.Floor / slacks[bound]));
+        }
     }
 
     private async ValueTask<bool> IsConvexWithAsync(double curvature, CancellationToken cancellation)
@@ -85,8 +87,9 @@ internal sealed class SaddleEscape(FilterSteps steps)
         room.Minima[0] = State.Iterate.LongestSteps(direction).Primal;
         await State.Context.Tree.PassAsync(room, cancellation);
 
-        for (var step = Math.Min(0.5 * room.Minima[0], Reach * Math.Max(1, State.LargestVariable) / _size.Maxima[0]); step
-            * _size.Maxima[0] > 1e-6; step /= 4)
+        var size = _size.Maxima[0];
+        var longest = Math.Min(0.5 * room.Minima[0], Reach * Math.Max(1, State.LargestVariable) / size);
+        for (var step = longest; double.IsFinite(step) && step * size > ShortestMove; step /= 4)
         {
             await steps.Search.Trials.EvaluateAsync(direction, step, 1, 0, cancellation);
             if (!steps.Search.Trials[0].IsDefined) continue;

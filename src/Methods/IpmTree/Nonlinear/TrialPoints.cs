@@ -55,7 +55,7 @@ internal sealed class TrialPoints(BarrierState state)
         for (var bound = 0; bound < slacks.Length; bound++) slope -= changes[bound] / slacks[bound];
         for (var unknown = 0; unknown < primal.Length && length < NegligibleLength; unknown++)
             length = double.MaxNative(length, Math.Abs(moves[unknown]) / (1 + Math.Abs(primal[unknown])));
-        (_tally.Sums[MostAtOnce], _tally.Maxima[0]) =
-            (state.Evaluation.CostSlope(direction.Primal) + (barrierWeight * slope), length);
+        _tally.Sums[MostAtOnce] = state.Evaluation.CostSlope(direction.Primal) + (barrierWeight * slope);
+        _tally.Maxima[0] = length;
     }
 }

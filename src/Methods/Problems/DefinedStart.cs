@@ -1,8 +1,7 @@
 using Parley.Methods.Network;
-using Parley.Methods.Problems;
 using Parley.Modeling;
 
-namespace Parley.Methods.IpmTree.Nonlinear;
+namespace Parley.Methods.Problems;
 
 /// <summary>Finds a start inside the bounds at which every function and its derivatives have a value.</summary>
 internal static class DefinedStart
@@ -25,26 +24,25 @@ internal static class DefinedStart
     {
         var problem = prepared.Problem;
         var (point, moves, evaluation) = (new double[problem.VariableCount], new double[problem.Size], new Evaluation(problem));
-        var (faults, firstFault, weights) = (new Tally(1), -1, Vectors.Filled(problem.RowCount, 1));
+        var (faults, lastFault, weights) = (new Tally(1), -1, Vectors.Filled(problem.RowCount, 1));
         for (var row = 0; row < weights.Length; row++) weights[row] = problem.Inert[point.Length + row] ? 0 : 1;
         for (var attempt = 0; attempt <= Moves.Length; attempt++)
         {
             for (var variable = 0; variable < point.Length; variable++)
             {
                 var move = moves[variable] == 0 ? 0 : Moves[attempt - 1] * moves[variable];
-                point[variable] = InteriorStart.Inside(problem.Start[variable] + move, problem.Lower[variable],
-                    problem.Upper[variable], InteriorStart.ColdPush);
+                point[variable] = problem.Inside(variable, problem.Start[variable] + move, LocalProblem.ColdPush);
             }
 
             evaluation.Update(point, weights);
             var fault = MarkUndefined(problem, evaluation, moves, new Random(attempt));
-            (faults.Sums[0], firstFault) = (fault < 0 ? 0 : 1, fault);
+            (faults.Sums[0], lastFault) = (fault < 0 ? 0 : 1, fault);
             context.Tree.Carry(faults);
             await InterfaceTotals.MaximiseAsync(context, problem, moves, cancellation);
             if (faults.Sums[0] == 0) return point;
         }
 
-        return firstFault < 0 ? point : throw Undefined(prepared.Model, firstFault);
+        return lastFault < 0 ? point : throw Undefined(prepared.Model, lastFault);
     }
 
     /// <summary>Gives each variable of an undefined function its own share of the move, so that differences move too.</summary>

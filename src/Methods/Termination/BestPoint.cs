@@ -1,4 +1,6 @@
-namespace Parley.Methods.Problems;
+using Parley.Methods.Problems;
+
+namespace Parley.Methods.Termination;
 
 /// <summary>
 /// The point with the smallest residuals so far. All agents see the same residuals, so they keep the same point.
@@ -24,15 +26,29 @@ internal sealed class BestPoint
 
     public void Reset() => _residuals = None;
 
+    /// <summary>Whether the point passes the optimality test at this tolerance.</summary>
+    public bool IsOptimal(double tolerance) => _residuals.Worst <= tolerance && double.IsFinite(Cost);
+
+    /// <summary>Keeps a point that is nearer to optimal than the best so far.</summary>
     public void Offer(PrimalDualPoint point, double cost, Residuals residuals)
     {
         if (Merit(residuals) < Merit(_residuals)) Replace(point, cost, residuals);
     }
 
-    public void Replace(PrimalDualPoint point, double cost, Residuals residuals)
+    /// <summary>Offers a point that has just been tested. One that has passed is kept in any case.</summary>
+    public void Note(PrimalDualPoint point, OptimalityTest test)
     {
-        point.CopyTo(Point);
-        (Cost, _residuals) = (cost, residuals);
+        if (test.IsMet) Replace(point, test.Cost, test.Residuals);
+        else Offer(point, test.Cost, test.Residuals);
+    }
+
+    /// <summary>The same for a search that goes on from a stationary point, which then yields only to a cheaper one.</summary>
+    /// <returns>Whether the point has passed, and is the best that has.</returns>
+    public bool TryImprove(PrimalDualPoint point, OptimalityTest test, double tolerance)
+    {
+        if (IsOptimal(tolerance) && !(test.IsMet && test.Cost < Cost - (10 * tolerance * Math.Abs(Cost)))) return false;
+        Note(point, test);
+        return test.IsMet;
     }
 
     public void Persist(IStateArchive archive)
@@ -40,6 +56,12 @@ internal sealed class BestPoint
         Point.Persist(archive);
         archive.Keep(ref _residuals);
         Cost = archive.Kept(Cost);
+    }
+
+    private void Replace(PrimalDualPoint point, double cost, Residuals residuals)
+    {
+        point.CopyTo(Point);
+        (Cost, _residuals) = (cost, residuals);
     }
 
     /// <summary>Far from an optimum the relative residuals are all near 1, and then feasibility counts most.</summary>

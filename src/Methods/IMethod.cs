@@ -1,9 +1,10 @@
 using Parley.Methods.Problems;
+using Parley.Methods.Termination;
 
-namespace Parley.Methods.IpmTree;
+namespace Parley.Methods;
 
-/// <summary>An interior-point method on one scaled problem. It can be started again, with the same analysis.</summary>
-internal interface IInteriorMethod
+/// <summary>A method's iteration on one scaled problem, as one agent runs it.</summary>
+internal interface IMethod
 {
     /// <summary>The optimum, once found, and until then the best point so far.</summary>
     BestPoint Best { get; }

@@ -1,6 +1,7 @@
 using Parley.Methods.Network;
+using Parley.Methods.Problems;
 
-namespace Parley.Methods.Problems;
+namespace Parley.Methods.Termination;
 
 /// <summary>
 /// What optimal means, for every method. Each row and each variable's stationarity is held against its own largest term, and
@@ -67,8 +68,8 @@ internal sealed class OptimalityTest : IGauge
 
     private void BookVariable(int variable, PrimalDualPoint point, Evaluation evaluation)
     {
-        var (value, multiplier, factor) =
-            (point.Values[variable], point.BoundMultipliers[variable], _problem.Scaling.Factors[variable]);
+        var (value, multiplier) = (point.Values[variable], point.BoundMultipliers[variable]);
+        var factor = _problem.Scaling.Factors[variable];
         var dualFloor = DualFloor(_problem.Scaling.Cost * factor);
         if (_problem.Owned[variable])
         {
@@ -77,8 +78,8 @@ internal sealed class OptimalityTest : IGauge
         }
 
         var residual = _problem.Inert[variable] ? 0 : evaluation.Gradient[variable] - multiplier;
-        var term = Yardsticks[variable] = double.MaxNative(double.MaxNative(evaluation.Terms[variable], Math.Abs(multiplier)),
-            dualFloor);
+        var largest = double.MaxNative(evaluation.Terms[variable], Math.Abs(multiplier));
+        var term = Yardsticks[variable] = double.MaxNative(largest, dualFloor);
         if (_problem.InterfaceEntry[variable] is >= 0 and var entry) Fill(_lanes[entry], residual, term, value, 0, 0, 0);
         else MeasureStationarity(residual, term, value);
     }
@@ -119,11 +120,9 @@ internal sealed class OptimalityTest : IGauge
         if (!(value >= lower && value <= upper)) _tally.Raise(PrimalPeak, Math.Max(lower - value, value - upper) / term);
         if (multiplier == 0) return;
         var (distance, opposite) = multiplier > 0 ? (upper - value, value - lower) : (value - lower, upper - value);
-        if (double.IsInfinity(distance) || (distance > term && distance > opposite
-            && Math.Abs(multiplier) <= _tolerance * dualFloor))
-            _tally.Raise(DualPeak, Math.Abs(multiplier) / dualFloor);
-        else if (_problem.Traits.IsQuadratic || (distance > 0 && lower < upper))
-            AddToGap(distance, term, multiplier);
+        var isStray = distance > term && distance > opposite && Math.Abs(multiplier) <= _tolerance * dualFloor;
+        if (double.IsInfinity(distance) || isStray) _tally.Raise(DualPeak, Math.Abs(multiplier) / dualFloor);
+        else if (_problem.Traits.IsQuadratic || (distance > 0 && lower < upper)) AddToGap(distance, term, multiplier);
     }
 
     private void AddToGap(double distance, double term, double weight) =>

@@ -1,6 +1,7 @@
 using Parley.Methods.Network;
+using Parley.Methods.Problems;
 
-namespace Parley.Methods.Problems;
+namespace Parley.Methods.Termination;
 
 /// <summary>
 /// Checks whether a quadratic program's cost falls for ever along a direction that no row or bound blocks. With any
@@ -13,6 +14,7 @@ internal sealed class RayTest(AgentContext context, LocalProblem problem, double
     /// </summary>
     private const double ExcludedReach = 1e6;
     private const double Rounding = 1e-9;
+    private const int Slope = 0, SlopeTerms = 1, Leak = 2, RayPeak = 0, LeakPeak = 1;
 
     private readonly Tally _tally = new(3, 2);
     private readonly double[] _images = new double[problem.Size];
@@ -28,7 +30,7 @@ internal sealed class RayTest(AgentContext context, LocalProblem problem, double
         for (var variable = 0; variable < problem.VariableCount; variable++)
         {
             Ray.Values[variable] = IsBlocked(variable, direction[variable]) ? 0 : direction[variable];
-            _tally.Raise(0, Math.Abs(Ray.Values[variable]));
+            _tally.Raise(RayPeak, Math.Abs(Ray.Values[variable]));
         }
 
         Apply(evaluation);
@@ -38,14 +40,14 @@ internal sealed class RayTest(AgentContext context, LocalProblem problem, double
         {
             if (!problem.Owned[unknown] || problem.Inert[unknown] || _images[unknown] == 0) continue;
             if (unknown >= problem.VariableCount && !IsBlocked(unknown, _images[unknown])) continue;
-            _tally.Sums[2] += Math.Abs(_images[unknown]);
-            _tally.Raise(1, Math.Abs(_images[unknown]) / _peaks[unknown]);
+            _tally.Sums[Leak] += Math.Abs(_images[unknown]);
+            _tally.Raise(LeakPeak, Math.Abs(_images[unknown]) / _peaks[unknown]);
         }
 
         await context.Tree.PassAsync(_tally, cancellation);
-        var fall = -_tally.Sums[0];
-        return fall > Rounding * _tally.Sums[1] && fall > ExcludedReach * _tally.Sums[2]
-            && _tally.Maxima[1] <= Math.Min(tolerance, 1e-7) * _tally.Maxima[0];
+        var fall = -_tally.Sums[Slope];
+        return fall > Rounding * _tally.Sums[SlopeTerms] && fall > ExcludedReach * _tally.Sums[Leak]
+            && _tally.Maxima[LeakPeak] <= Math.Min(tolerance, 1e-7) * _tally.Maxima[RayPeak];
     }
 
     private bool IsBlocked(int unknown, double change) =>
@@ -77,8 +79,8 @@ internal sealed class RayTest(AgentContext context, LocalProblem problem, double
 
         for (var entry = starts[^2]; entry < starts[^1]; entry++)
         {
-            _tally.Sums[0] += evaluation.Jacobian[entry] * Ray.Values[indices[entry]];
-            _tally.Sums[1] += Math.Abs(evaluation.Jacobian[entry] * Ray.Values[indices[entry]]);
+            _tally.Sums[Slope] += evaluation.Jacobian[entry] * Ray.Values[indices[entry]];
+            _tally.Sums[SlopeTerms] += Math.Abs(evaluation.Jacobian[entry] * Ray.Values[indices[entry]]);
         }
     }
 

@@ -3,8 +3,18 @@ using Parley.Numerics.Sparse;
 namespace Parley.Methods.Problems;
 
 /// <summary>The structure of functions that gain variables after their own, and a separable quadratic term in the cost.</summary>
-internal static class WidenedPatterns
+internal static class Widening
 {
+    /// <summary>A copy of values per unknown, with <paramref name="count"/> fillers put in at one place.</summary>
+    public static T[] Insert<T>(T[] values, int place, int count, T filler)
+    {
+        var longer = new T[values.Length + count];
+        Array.Copy(values, longer, place);
+        for (var added = 0; added < count; added++) longer[place + added] = filler;
+        Array.Copy(values, place, longer, place + count, values.Length - place);
+        return longer;
+    }
+
     /// <summary>Each added variable enters one row, and these rows ascend. The cost depends on every variable.</summary>
     public static SparsePattern Jacobian(SparsePattern inner, int variables, int[] addedRows)
     {

@@ -1,10 +1,11 @@
+using Parley.Methods.Planning;
 using Parley.Modeling;
 using Parley.Modeling.Curvature;
 using Parley.Modeling.Text;
 
-namespace Parley.Methods.Consensus;
+namespace Parley.Methods.Problems;
 
-/// <summary>What a method of this family asks of a problem, and how it says no.</summary>
+/// <summary>What a method for convex problems asks of a problem, and how it says no.</summary>
 /// <param name="Method">The method's name.</param>
 /// <param name="TakesInequalities">Whether it takes bounds and inequality rows.</param>
 internal sealed record Demands(string Method, bool TakesInequalities = true)
@@ -26,27 +27,44 @@ internal sealed record Demands(string Method, bool TakesInequalities = true)
         return null;
     }
 
-    /// <summary>Judges one agent's piece, within the bounds that all holders have agreed on.</summary>
-    /// <returns>Whether the piece is proved convex.</returns>
+    /// <summary>Judges one agent's piece as a summand: others may make up for how it curves in what they share.</summary>
+    /// <returns>Whether the piece is proved convex, or nothing is known.</returns>
     /// <exception cref="ProblemException">The piece alone shows that the method does not fit.</exception>
-    public bool Admit(AgentModel agent, double[] couplingLower, double[] couplingUpper)
+    public Convexity Admit(PreparedProblem prepared, AgentPlan plan)
     {
-        var finding = ConvexityCheck.Of(agent, couplingLower, couplingUpper);
+        var agent = prepared.BoundedModel();
+        var finding = ConvexityCheck.Of(agent, plan.CouplingLower, plan.CouplingUpper);
         if (finding.Convexity == Convexity.Nonconvex)
             throw new ProblemException(NotConvex(finding.Reason), NotConvex("its piece is not"));
+
         var place = Inequality(agent);
-        for (var row = 0; row < couplingLower.Length; row++)
+        for (var row = 0; row < plan.CouplingLower.Length; row++)
         {
-            if (IsRefused(couplingLower[row], couplingUpper[row]))
+            if (IsRefused(plan.CouplingLower[row], plan.CouplingUpper[row]))
                 place ??= $"coupling {Quote.Of(agent.Contributions[row])} is one";
         }
 
         return place is null
-            ? finding.Convexity == Convexity.Convex
+            ? finding.Convexity
             : throw new ProblemException(HasInequality(place), HasInequality("its piece has one"));
     }
 
+    /// <summary>Judges a piece that the agent is to solve with nothing but prices added. It sends nothing.</summary>
+    /// <inheritdoc cref="Admit"/>
+    public async ValueTask<Convexity> AdmitAloneAsync(
+        AgentContext context, PreparedProblem prepared, CancellationToken cancellation)
+    {
+        var finding = await prepared.JudgeAloneAsync(context, cancellation);
+        return finding.Convexity == Convexity.Nonconvex
+            ? throw new ProblemException(PieceNotConvex($"but {finding.Reason}"), PieceNotConvex("and its piece is not"))
+            : finding.Convexity;
+    }
+
     public string NotConvex(string? reason) => $"{Method} needs a convex problem, but {reason}; use ipm-tree or aladin";
+
+    private string PieceNotConvex(string clause) =>
+        $"{Method} needs each agent's own piece to be convex, {clause}; "
+        + "use ipm-tree or aladin, or --agents 1 if the sum of the pieces is convex";
 
     private string HasInequality(string place) => $"{Method} takes no inequalities, but {place}; use barrier-admm or ipm-admm";
 

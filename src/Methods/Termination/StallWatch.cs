@@ -1,18 +1,18 @@
-namespace Parley.Methods.IpmTree;
+namespace Parley.Methods.Termination;
 
 /// <summary>Counts the iterations since any residual that is still too large last fell by a worthwhile factor.</summary>
 internal sealed class StallWatch(double tolerance)
 {
     private const double Worthwhile = 0.8;
 
-    private readonly double[] _records = new double[4];
+    private readonly double[] _records = Vectors.Filled(4, double.PositiveInfinity);
     private int _idle;
 
     public int IdleIterations => _idle;
 
     public void Reset()
     {
-        for (var record = 0; record < _records.Length; record++) _records[record] = double.PositiveInfinity;
+        _records.AsSpan().Fill(double.PositiveInfinity);
         _idle = 0;
     }
 

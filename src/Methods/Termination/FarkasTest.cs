@@ -1,6 +1,7 @@
 using Parley.Methods.Network;
+using Parley.Methods.Problems;
 
-namespace Parley.Methods.Problems;
+namespace Parley.Methods.Termination;
 
 /// <summary>
 /// Checks whether multipliers prove that no point is feasible: whether the sum of the rows, so weighted, exceeds the sum of
