@@ -18,7 +18,7 @@ internal static class SingleModel
         warnings.Add($"{path}: {subject} integer but taken as continuous, so the answer is that of the relaxation");
     }
 
-    /// <summary>Makes huge bounds infinite, checks them and the names, and wraps the model.</summary>
+    /// <summary>Makes huge bounds infinite, checks them with the names and starts, and wraps the model.</summary>
     public static LoadedModel Load(string path, ObjectiveSense sense, AgentModel agent, List<string> warnings)
     {
         if (LookAlikes.FindPair(agent.Variables.Names) is var (one, other))
@@ -26,6 +26,9 @@ internal static class SingleModel
 
         WidenAndCheck(path, "variable", agent.Variables.Names, agent.Variables.Lower, agent.Variables.Upper);
         WidenAndCheck(path, "row", agent.Rows.Names, agent.Rows.Lower, agent.Rows.Upper);
+        if (Array.FindIndex(agent.Variables.Start, start => !double.IsFinite(start)) is >= 0 and var lost)
+            throw new ProblemException($"{path}: the variable {Quote.Of(agent.Variables.Names[lost])} has no finite start");
+
         return new LoadedModel(new Model(agent.Name, sense, [agent], []), InputKind.SingleModel, warnings);
     }
 

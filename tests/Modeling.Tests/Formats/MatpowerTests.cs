@@ -187,6 +187,19 @@ public class MatpowerTests
         AssertSameModel(Load("p.m", Samples.Grid).Model, Load("p.m", Samples.Grid.With("2 0 0 3 0.1 20 5 0 0 0", row)).Model);
 
     [Fact]
+    public void A_limit_of_1e20_is_infinite_before_it_is_made_per_unit()
+    {
+        var agent = Agent("p.m", Samples.Grid.With("1.25e+2", "1e20"));
+
+        Assert.Equal((0, Infinity), agent.BoundsOf("pg[2]"));
+        Assert.Equal(0, agent.Variables.Start[Array.IndexOf(agent.Variables.Names, "pg[2]")]);
+    }
+
+    [Fact]
+    public void A_cost_that_overflows_at_the_start_is_refused() =>
+        AssertRefused("p.m", Samples.Grid.With("1.25e+2", "1e19").With("3000", "1e300"), "'cost_p[2]' has no finite start");
+
+    [Fact]
     public void A_point_between_a_number_and_an_operator_belongs_to_the_operator() =>
         Assert.Equal(0.1, Load("p.m", Samples.Grid + "mpc.bus(2:3, 3) = 500./mpc.bus(2:3, 3);").Grid!.Buses[1].Load.Real);
 

@@ -27,11 +27,11 @@ internal sealed class CaseTable(SourceText source, string name, MatlabMatrix mat
     public double Number(int row, int column) =>
         double.IsFinite(matrix[row, column - 1]) ? matrix[row, column - 1] : throw Fault(row, $"column {column} must be finite");
 
-    /// <summary>A cell that may be infinite. A column that the table lacks gives 0.</summary>
+    /// <summary>A cell that is infinite from a magnitude of 1e20 on. A column that the table lacks gives 0.</summary>
     public double Limit(int row, int column) =>
         column > Columns ? 0
         : double.IsNaN(matrix[row, column - 1]) ? throw Fault(row, $"column {column} is not a number")
-        : matrix[row, column - 1];
+        : Bounds.Widen(matrix[row, column - 1]);
 
     public int Whole(int row, int column) => Number(row, column) is >= 0 and var number && number == (int)number
         ? (int)number

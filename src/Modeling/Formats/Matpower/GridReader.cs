@@ -108,9 +108,7 @@ internal sealed class GridReader(SourceText source, MatlabScript script, List<st
 
             var turns = table.Number(row, ratio);
             var tap = Complex.FromPolarCoordinates(turns == 0 ? 1 : turns, table.Number(row, shift) * Degree);
-            var rating = table.Limit(row, rateA) is not 0 and var limit
-                ? Bounds.Widen(limit) / _baseMva
-                : double.PositiveInfinity;
+            var rating = table.Limit(row, rateA) is not 0 and var limit ? limit / _baseMva : double.PositiveInfinity;
             branches.Add(new Branch(row + 1, start, end, impedance, table.Number(row, b), tap, rating, ReadAngle(table, row)));
         }
         return branches.ToArray();
