@@ -10,37 +10,39 @@ namespace Parley.AgentService.Running;
 /// </summary>
 internal sealed class Mailbox : IValueTaskSource<Frame>
 {
+    /// <summary>Frames that came before they were awaited. A leaf of the tree has none, and so never looks here.</summary>
     private readonly Dictionary<int, Lane> _lanes = [];
+    private int _queued;
     private int _awaitedKey;
     private bool _isParked;
     private Frame? _delivered;
     private Action<object?>? _continuation;
     private object? _continuationState;
 
+    /// <summary>Not an object of its own, which among thousands of agents would be one more cache miss for each frame.</summary>
+    private SpinLock _gate = new(enableThreadOwnerTracking: false);
+
     /// <returns>Whether the agent was parked for this frame, and must now be run.</returns>
     public bool Put(int sender, Channel channel, Frame frame)
     {
-        lock (_lanes)
+        using var held = new Held(ref _gate);
+        var key = KeyOf(sender, channel);
+        if (_isParked && key == _awaitedKey)
         {
-            var key = KeyOf(sender, channel);
-            LaneOf(key).Add(frame);
-            if (!_isParked || key != _awaitedKey) return false;
-
-            _isParked = false;
+            (_isParked, _delivered) = (false, frame);
             return true;
         }
+
+        LaneOf(key).Add(frame);
+        _queued++;
+        return false;
     }
 
     public ValueTask<Frame> TakeAsync(int sender, Channel channel)
     {
-        lock (_lanes)
-        {
-            var key = KeyOf(sender, channel);
-            if (LaneOf(key).Take() is { } frame) return new ValueTask<Frame>(frame);
-
-            (_awaitedKey, _delivered) = (key, null);
-            return new ValueTask<Frame>(this, token: 0);
-        }
+        using var held = new Held(ref _gate);
+        (_awaitedKey, _delivered) = (KeyOf(sender, channel), null);
+        return TakeAwaited() is { } frame ? new ValueTask<Frame>(frame) : new ValueTask<Frame>(this, token: 0);
     }
 
     /// <summary>
@@ -50,14 +52,13 @@ internal sealed class Mailbox : IValueTaskSource<Frame>
     public bool TryResume()
     {
         var continuation = _continuation ?? throw new InvalidOperationException("A method awaited something other than a frame.");
-        lock (_lanes)
+        using (new Held(ref _gate))
         {
-            _delivered = LaneOf(_awaitedKey).Take();
+            _delivered ??= TakeAwaited();
             _isParked = _delivered is null;
             if (_isParked) return false;
-
-            _continuation = null;
         }
+        _continuation = null;
         continuation(_continuationState);
         return true;
     }
@@ -74,6 +75,29 @@ internal sealed class Mailbox : IValueTaskSource<Frame>
     private static int KeyOf(int sender, Channel channel) => 2 * sender + (int)channel;
 
     private ref Lane LaneOf(int key) => ref CollectionsMarshal.GetValueRefOrAddDefault(_lanes, key, out _);
+
+    private Frame? TakeAwaited()
+    {
+        if (_queued == 0 || LaneOf(_awaitedKey).Take() is not { } frame) return null;
+
+        _queued--;
+        return frame;
+    }
+
+    /// <summary>Holds a lock until it is disposed of.</summary>
+    private readonly ref struct Held
+    {
+        private readonly ref SpinLock _gate;
+
+        public Held(ref SpinLock gate)
+        {
+            var isTaken = false;
+            gate.Enter(ref isTaken);
+            _gate = ref gate;
+        }
+
+        public void Dispose() => _gate.Exit(useMemoryBarrier: false);
+    }
 
     /// <summary>The frames from one sender on one channel. There is seldom more than one, so the first needs no queue.</summary>
     private struct Lane

@@ -1,13 +1,17 @@
 namespace Parley.Methods.Network;
 
 /// <summary>Reads a frame piece by piece, and holds its sender to the length that the pieces add up to.</summary>
-internal sealed class FrameReader
+internal sealed class FrameReader(Links links)
 {
     private Frame _frame;
     private int _sender;
     private int _position;
 
-    public void Open(int sender, Frame frame) => (_sender, _frame, _position) = (sender, frame, 0);
+    public void Open(int sender, Frame frame)
+    {
+        links.Observe(frame.Clock);
+        (_sender, _frame, _position) = (sender, frame, 0);
+    }
 
     public ReadOnlySpan<double> Take(long count)
     {

@@ -20,7 +20,7 @@ internal sealed class Links(ITransport transport)
     /// <summary>Gives back the buffer of a frame that has been read.</summary>
     public static void Release(Frame frame) => ArrayPool<double>.Shared.Return(frame.Buffer);
 
-    /// <summary>Notes the clock of a message that came by another way: the orchestrator's call.</summary>
+    /// <summary>Notes the clock of a frame, or of the orchestrator's call.</summary>
     public void Observe(long clock) => Clock = Math.Max(Clock, clock);
 
     public void Send(int receiver, Channel channel, double[] rented, int length)
@@ -30,10 +30,7 @@ internal sealed class Links(ITransport transport)
         transport.Send(receiver, channel, new Frame(rented, length, Clock + 1));
     }
 
-    public async ValueTask<Frame> ReceiveAsync(int sender, Channel channel, CancellationToken cancellation)
-    {
-        var frame = await transport.ReceiveAsync(sender, channel, cancellation);
-        Observe(frame.Clock);
-        return frame;
-    }
+    /// <summary>The next frame from that sender, to be opened by a <see cref="FrameReader"/>, which notes its clock.</summary>
+    public ValueTask<Frame> ReceiveAsync(int sender, Channel channel, CancellationToken cancellation) =>
+        transport.ReceiveAsync(sender, channel, cancellation);
 }

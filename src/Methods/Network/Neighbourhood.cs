@@ -7,7 +7,7 @@ internal sealed class Neighbourhood
 {
     private readonly AgentPlan _plan;
     private readonly Links _links;
-    private readonly FrameReader _reader = new();
+    private readonly FrameReader _reader;
     private readonly FrameWriter _writer = new();
 
     /// <summary>
@@ -18,7 +18,7 @@ internal sealed class Neighbourhood
 
     public Neighbourhood(AgentPlan plan, Links links)
     {
-        (_plan, _links) = (plan, links);
+        (_plan, _links, _reader) = (plan, links, new FrameReader(links));
         var owners = plan.Owners.Where((_, slot) => plan.Holders[slot] > 1).ToArray();
         _routes = Array.ConvertAll(plan.Neighbours, neighbour =>
         {

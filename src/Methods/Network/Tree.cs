@@ -22,7 +22,7 @@ internal sealed class Tree
         foreach (var front in plan.Fronts) widest = Math.Max(widest, front.Children.Length);
         _readers = new FrameReader[widest];
         _writers = new FrameWriter[widest];
-        for (var child = 0; child < widest; child++) (_readers[child], _writers[child]) = (new(), new());
+        for (var child = 0; child < widest; child++) (_readers[child], _writers[child]) = (new(links), new());
     }
 
     /// <summary>With one agent a pass costs nothing, so no work should be spent on saving one.</summary>
