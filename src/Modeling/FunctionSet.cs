@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Parley.Modeling.Expressions;
 using Parley.Numerics.Sparse;
 
@@ -33,4 +34,18 @@ internal sealed record FunctionSet(
     ExpressionGraph Graph)
 {
     public int Count => Constants.Length;
+
+    /// <summary>Whether the two are written alike, number for number.</summary>
+    public bool Matches(FunctionSet other) =>
+        VariableCount == other.VariableCount && Same(Constants, other.Constants) && Same(LinearValues, other.LinearValues)
+        && Same(LinearPattern.Starts, other.LinearPattern.Starts) && Same(LinearPattern.Indices, other.LinearPattern.Indices)
+        && Same(Products.Starts, other.Products.Starts) && Same(Products.Coefficients, other.Products.Coefficients)
+        && Same(Products.First, other.Products.First) && Same(Products.Second, other.Products.Second)
+        && Same(Terms.Starts, other.Terms.Starts) && Same(Terms.Roots, other.Terms.Roots)
+        && Same(Terms.Coefficients, other.Terms.Coefficients)
+        && Same(Graph.Operations, other.Graph.Operations) && Same(Graph.Payloads, other.Graph.Payloads)
+        && Same(Graph.OperandStarts, other.Graph.OperandStarts) && Same(Graph.Operands, other.Graph.Operands);
+
+    private static bool Same<T>(T[] one, T[] other)
+        where T : struct => MemoryMarshal.AsBytes(one.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(other.AsSpan()));
 }

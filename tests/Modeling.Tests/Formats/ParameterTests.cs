@@ -35,6 +35,31 @@ public class ParameterTests
         }
     }
 
+    [Theory]
+    [InlineData("limit", true)]
+    [InlineData("slope", false)]
+    [InlineData("inDefinition", false)]
+    [InlineData("besideDefinition", false)]
+    [InlineData("inTerm", false)]
+    public void An_agent_with_definitions_keeps_its_functions_only_when_nothing_but_limits_change(string parameter, bool isKept)
+    {
+        const string text = """
+            {"agents": [{"variables": [{"name": "x"}, {"name": "y"}],
+              "parameters": {"limit": 1, "slope": 2, "inDefinition": 3, "besideDefinition": 4, "inTerm": 5},
+              "definitions": [{"name": "d", "expression": "exp(inDefinition*x)"}, {"name": "e", "expression": "x + y"}],
+              "minimize": "e + besideDefinition*y",
+              "constraints": [{"expression": "d <= 9"}, {"expression": "x*y == limit"}, {"expression": "slope*x >= y"},
+                              {"expression": "sin(inTerm*y) <= x"}]}]}
+            """;
+        ParameterSetting[] settings = [new(null, parameter, 7)];
+        var original = Load("p.json", text);
+
+        var changed = original.With(settings).Model;
+
+        AssertSameModel(Load("p.json", text, new ReadOptions { Settings = settings }).Model, changed);
+        Assert.Equal(isKept, original.Model.Agents[0].Functions.Matches(changed.Agents[0].Functions));
+    }
+
     [Fact]
     public void Settings_add_up_and_reach_only_the_agents_that_they_name()
     {

@@ -5,9 +5,8 @@ namespace Parley.Modeling.Formats.Problems;
 /// <summary>Compiles one agent of a problem, and later compiles again just what new parameter values change.</summary>
 internal sealed class AgentCompiler
 {
-    /// <summary>Function f uses the parameters in <see cref="_usedParameters"/> from entry f up to entry f + 1.</summary>
-    private int[] _useStarts = [];
-    private int[] _usedParameters = [];
+    /// <summary>The definitions' uses first, and then each function's in turn.</summary>
+    private NameUse[] _uses = [];
 
     public AgentCompiler(AgentSource source)
     {
@@ -35,42 +34,51 @@ internal sealed class AgentCompiler
     {
         var rows = RowTable.Blank(Declarations.RowNames);
         var reader = new FunctionReader(this, parameters, builder);
-        var useStarts = new int[CostIndex + 2];
-        for (var function = 0; function <= CostIndex; function++)
-        {
-            reader.Read(function, rows);
-            useStarts[function + 1] = reader.Scope.UsedParameters.Count;
-        }
-        (_useStarts, _usedParameters) = (useStarts, reader.Scope.UsedParameters.ToArray());
+        reader.ReadCommonParts();
+        for (var function = 0; function <= CostIndex; function++) reader.Read(function, rows);
+        _uses = reader.Scope.Uses.ToArray();
         return new AgentModel(
             Source.Name, Declarations.Variables, rows, Declarations.Contributions, builder.Build(Declarations.Variables.Count));
     }
 
-    /// <summary>Gives the model for new parameter values. It shares every array of structure with the current one.</summary>
+    /// <summary>Gives the model for new parameter values, with the patterns of the current one.</summary>
     public AgentModel Recompile(AgentModel current, double[] currentParameters, double[] parameters, FunctionSetBuilder builder)
     {
-        if (!HasSeparateFunctions) return Compile(parameters, builder);
+        var changed = UsersOfChanges(currentParameters, parameters);
+        if (!HasSeparateFunctions && !StandAlone(changed, current.Functions)) return Compile(parameters, builder);
 
         var rows = current.Rows with { Lower = [.. current.Rows.Lower], Upper = [.. current.Rows.Upper] };
         var reader = new FunctionReader(this, parameters, builder);
-        var changed = new GrowingArray<int>();
-        for (var function = 0; function <= CostIndex; function++)
-        {
-            if (!UsesChanged(function, currentParameters, parameters)) continue;
-            reader.Read(function, rows);
-            changed.Add(function);
-        }
+        foreach (var function in changed) reader.Read(function, rows);
         var fresh = builder.Build(current.Variables.Count);
-        return current with { Rows = rows, Functions = FunctionPatch.Apply(current.Functions, changed.Span, fresh) };
+        return current with { Rows = rows, Functions = FunctionPatch.Apply(current.Functions, changed, fresh) };
     }
 
-    private bool UsesChanged(int function, double[] before, double[] after)
+    /// <returns>In ascending order, each once.</returns>
+    private Span<int> UsersOfChanges(double[] before, double[] after)
     {
-        for (var use = _useStarts[function]; use < _useStarts[function + 1]; use++)
+        var users = new GrowingArray<int>();
+        foreach (var (user, used) in _uses)
         {
-            if (before[_usedParameters[use]] != after[_usedParameters[use]]) return true;
+            var isChanged = used != AgentScope.Definitions && before[used] != after[used];
+            if (isChanged && (users.Count == 0 || users[users.Count - 1] != user)) users.Add(user);
         }
-        return false;
+        return users.Span;
+    }
+
+    /// <summary>Whether these need neither definitions nor model file, and have no node that another may share.</summary>
+    private bool StandAlone(ReadOnlySpan<int> users, FunctionSet functions)
+    {
+        foreach (var user in users)
+        {
+            if (user == AgentScope.Definitions || user == CostIndex && Source.ModelFile is not null) return false;
+            if (functions.Terms.Starts[user] < functions.Terms.Starts[user + 1]) return false;
+        }
+        foreach (var (user, used) in _uses)
+        {
+            if (used == AgentScope.Definitions && users.BinarySearch(user) >= 0) return false;
+        }
+        return true;
     }
 
     private ObjectiveSense? FindSense()

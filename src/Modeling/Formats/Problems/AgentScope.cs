@@ -3,13 +3,23 @@ using Parley.Modeling.Text;
 
 namespace Parley.Modeling.Formats.Problems;
 
+/// <summary>One use of a parameter or a definition.</summary>
+/// <param name="User">The function that uses it, or <see cref="AgentScope.Definitions"/>.</param>
+/// <param name="Used">The parameter, or <see cref="AgentScope.Definitions"/>.</param>
+internal readonly record struct NameUse(int User, int Used);
+
 /// <summary>An agent's names during one compilation: its variables, then its parameters, then its definitions.</summary>
 internal sealed class AgentScope(NameTable names, int variableCount, double[] parameters) : IScope
 {
+    /// <summary>Stands for any definition in a <see cref="NameUse"/>.</summary>
+    public const int Definitions = -1;
+
     private readonly GrowingArray<int> _definitions = new();
 
-    /// <summary>The index of a parameter for each time that one was used.</summary>
-    public GrowingArray<int> UsedParameters { get; } = new();
+    /// <summary>The function whose text is being read.</summary>
+    public int User { get; set; } = Definitions;
+
+    public GrowingArray<NameUse> Uses { get; } = new();
 
     /// <summary>Gives the next definition its node.</summary>
     public void Define(int node) => _definitions.Add(node);
@@ -20,11 +30,8 @@ internal sealed class AgentScope(NameTable names, int variableCount, double[] pa
         if (index < variableCount) return index < 0 ? -1 : expressions.Variable(index);
 
         index -= variableCount;
-        if (index < parameters.Length)
-        {
-            UsedParameters.Add(index);
-            return expressions.Parameter(parameters[index]);
-        }
+        Uses.Add(new NameUse(User, index < parameters.Length ? index : Definitions));
+        if (index < parameters.Length) return expressions.Parameter(parameters[index]);
 
         index -= parameters.Length;
         return index < _definitions.Count ? _definitions[index] : -1;

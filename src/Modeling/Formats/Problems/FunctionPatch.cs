@@ -1,6 +1,6 @@
 namespace Parley.Modeling.Formats.Problems;
 
-/// <summary>Puts new numbers into some functions of a set whose functions share no nodes.</summary>
+/// <summary>Puts new numbers into some functions of a set, which share no nodes with the others.</summary>
 internal static class FunctionPatch
 {
     /// <param name="current">The set, which is left as it is.</param>

@@ -13,19 +13,16 @@ internal sealed class FunctionReader
     private readonly AgentSource _source;
     private readonly FunctionSetBuilder _builder;
     private readonly ExpressionParser _parser;
-    private readonly int[] _basisNodes;
+    private int[] _basisNodes = [];
 
     /// <summary>Every function's text, where definitions make it necessary to measure them all before any is added.</summary>
-    private readonly Relation[]? _parsed;
+    private Relation[]? _parsed;
 
     public FunctionReader(AgentCompiler agent, double[] parameters, FunctionSetBuilder builder)
     {
         (_agent, _source, _builder) = (agent, agent.Source, builder);
         _parser = new ExpressionParser(builder.Expressions);
         Scope = new AgentScope(agent.Declarations.Names, agent.Declarations.Variables.Count, parameters);
-        _basisNodes = _source.Basis is { } basis ? builder.Expressions.Import(basis.Functions.Graph) : [];
-        for (var k = 0; k < _source.Message.Definitions.Count; k++) Define(k);
-        if (_source.Message.Definitions.Count > 0) _parsed = ParseAll();
     }
 
     public AgentScope Scope { get; }
@@ -33,6 +30,14 @@ internal sealed class FunctionReader
     private int InheritedRows => _source.Basis?.Rows.Count ?? 0;
 
     private string CostText => _source.Message.HasMaximize ? _source.Message.Maximize : _source.Message.Minimize;
+
+    /// <summary>Reads the model file's nodes and the definitions. It must come before any function that uses them.</summary>
+    public void ReadCommonParts()
+    {
+        if (_source.Basis is { } basis) _basisNodes = _builder.Expressions.Import(basis.Functions.Graph);
+        for (var k = 0; k < _source.Message.Definitions.Count; k++) Define(k);
+        if (_source.Message.Definitions.Count > 0) _parsed = ParseAll();
+    }
 
     /// <summary>Adds one function to the builder, and for a row also sets its limits.</summary>
     public void Read(int function, RowTable rows)
@@ -71,6 +76,7 @@ internal sealed class FunctionReader
     /// <summary>What the agent's text adds to a function, which is 0 if it has none. Only a constraint has limits.</summary>
     private Relation Parse(int function)
     {
+        Scope.User = function;
         try
         {
             if (function < InheritedRows) return Unlimited(null);
