@@ -21,15 +21,15 @@ internal sealed class AgentTranslation(Agent agent, Dictionary<string, Variable>
         {
             _functions.Add(NodeOf(constraint.Relation.Body));
             var (constant, limits) = (_functions.TakeConstant(), constraint.Relation.Limits);
-            (rows.Names[row], rows.Lower[row], rows.Upper[row]) =
-                (constraint.Name, limits.Lower - constant, limits.Upper - constant);
+            rows.Names[row] = constraint.Name;
+            (rows.Lower[row], rows.Upper[row]) = (limits.Lower - constant, limits.Upper - constant);
             if (!_functions.EndFunction() || !double.IsFinite(constant)) throw NotFinite($"the row {Quote.Of(constraint.Name)}");
         }
         foreach (var (coupling, term) in agent.Contributions) AddFunction(term, $"the contribution to {Quote.Of(coupling)}");
         AddFunction(agent.Cost, "the objective");
 
-        return new AgentModel(agent.Name, VariableTable(), rows, [.. agent.Contributions.Keys],
-            _functions.Build(_variables.Count));
+        var functions = _functions.Build(_variables.Count);
+        return new AgentModel(agent.Name, VariableTable(), rows, [.. agent.Contributions.Keys], functions);
     }
 
     private VariableTable VariableTable() => new(
@@ -63,8 +63,7 @@ internal sealed class AgentTranslation(Agent agent, Dictionary<string, Variable>
     {
         Variable variable => _functions.Expressions.Variable(Admit(variable)),
         { Operation: Operation.Constant } => _functions.Expressions.Constant(expression.Constant),
-        _ =>
-            _functions.Expressions.Apply(expression.Operation, Array.ConvertAll(expression.Operands, operand => _nodes[operand])),
+        _ => _functions.Expressions.Apply(expression.Operation, Array.ConvertAll(expression.Operands, part => _nodes[part])),
     };
 
     private int Admit(Variable variable)

@@ -1,8 +1,6 @@
 using Parley.AgentService;
 using Parley.Cluster.Seam;
-using Parley.Cluster.Security;
 using Parley.Cluster.Serving;
-using Parley.Cluster.Wire;
 using Parley.Modeling;
 using Parley.Orchestrator;
 using Parley.Orchestrator.Remote;
@@ -12,6 +10,7 @@ namespace Parley;
 /// <summary>How and where to solve. It holds no state, so any number of solves may use one at once.</summary>
 /// <remarks>
 /// Cancelling ends a solve after its current round, with <see cref="SolveStatus.Cancelled"/> and the best point so far.
+/// While a server is being waited for there is no point, and cancelling gives a <see cref="ParleyException"/>.
 /// </remarks>
 public sealed record Solver
 {
@@ -91,8 +90,8 @@ public sealed record Solver
         }
         catch (Exception failure) when (failure is ProblemException or ClusterException)
         {
-            throw new ParleyException(failure is ProblemException ? FailureKind.BadInput : FailureKind.Cluster, failure.Message,
-                failure);
+            var kind = failure is ProblemException ? FailureKind.BadInput : FailureKind.Cluster;
+            throw new ParleyException(kind, failure.Message, failure);
         }
     }
 
@@ -107,12 +106,8 @@ public sealed record Solver
 
     private async Task<V1.Result> SolveThereAsync(Uri url, LoadedModel? input, SolveControl control)
     {
-        var dialing = new Dialing(TlsFolder is null ? null : new TlsFolder(TlsFolder));
-        using var link =
-            new OrchestratorLink(Address.Parse(url.OriginalString, TlsFolder is not null), OrchestratorName, dialing);
-        var request = new V1.SolveRequest { Options = Options(), WarmStart = control.WarmStart };
-        if (input is not null) request.Model = ModelWire.ToMessage(input);
-        return await link.SolveAsync(request, control).ConfigureAwait(false);
+        using var link = OrchestratorLink.To(url.OriginalString, OrchestratorName, TlsFolder);
+        return await link.SolveAsync(input, Options(), control).ConfigureAwait(false);
     }
 
     private V1.SolveOptions Options()

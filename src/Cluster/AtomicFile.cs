@@ -1,8 +1,6 @@
 namespace Parley.Cluster;
 
-/// <summary>
-/// Writes a file whole or not at all, so that a full disk or a killed process leaves the earlier one as it was.
-/// </summary>
+/// <summary>Writes a file whole or not at all: a full disk or a killed process leaves the earlier one as it was.</summary>
 internal static class AtomicFile
 {
     /// <summary>The end of the name of a file that is still being written.</summary>
@@ -10,34 +8,48 @@ internal static class AtomicFile
 
     /// <param name="path">The file.</param>
     /// <param name="write">Writes its contents.</param>
-    /// <param name="isSecret">Whether only the owner may read it.</param>
+    /// <param name="isSecret">Whether only the owner may read it. If not, it is no more open than the file it replaces.</param>
     public static void Write(string path, Action<Stream> write, bool isSecret = false)
     {
-        if (IsSpecial(path))
-        {
-            using var device = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-            write(device);
-            return;
-        }
+        var file = new FileInfo(path);
+        using var device = OpenDevice(file);
+        if (device is not null) write(device);
+        else Replace(file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true)!, write, isSecret);
+    }
 
-        var link = new FileInfo(path);
-        var target = link.LinkTarget is null ? path : link.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
-        var partial = $"{target}.{Environment.ProcessId}-{Environment.CurrentManagedThreadId}{PartialSuffix}";
+    /// <summary>Opens what must be written to and never replaced, such as /dev/null or a named pipe.</summary>
+    /// <returns>Null for an ordinary file.</returns>
+    private static FileStream? OpenDevice(FileInfo file)
+    {
+        var isDevice = file.DirectoryName is "/dev" or "/dev/fd" or "/proc/self/fd";
+        if (!isDevice && file is not { Exists: true, Length: 0 }) return null;
+
+        // Only seeking tells a pipe from an empty file.
+        var stream = new FileStream(file.FullName, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+        if (isDevice || !stream.CanSeek) return stream;
+
+        stream.Dispose();
+        return null;
+    }
+
+    private static void Replace(FileSystemInfo target, Action<Stream> write, bool isSecret)
+    {
+        var partial = $"{target.FullName}.{Environment.ProcessId}-{Environment.CurrentManagedThreadId}{PartialSuffix}";
         var options = new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.Write };
-        if (isSecret && !OperatingSystem.IsWindows()) options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        if (!OperatingSystem.IsWindows() && (isSecret || target.Exists))
+            options.UnixCreateMode = isSecret ? UnixFileMode.UserRead | UnixFileMode.UserWrite : target.UnixFileMode;
         try
         {
             using (var stream = new FileStream(partial, options)) write(stream);
-            File.Move(partial, target, overwrite: true);
+            File.Move(partial, target.FullName, overwrite: true);
         }
-        catch when (File.Exists(partial))
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            File.Delete(partial);
-            throw;
+            throw new IOException(failure.Message.Replace(partial, target.FullName), failure);
+        }
+        finally
+        {
+            if (File.Exists(partial)) File.Delete(partial);
         }
     }
-
-    /// <summary>A device, such as /dev/null, must be written to and never replaced.</summary>
-    private static bool IsSpecial(string path) =>
-        Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd" or "/proc/self/fd";
 }

@@ -20,6 +20,7 @@ internal static class OrchestratorServer
         {
             application.MapGrpcService<OrchestratorEndpoint>();
             application.MapPost(JsonEndpoint.Path, application.Services.GetRequiredService<JsonEndpoint>().SolveAsync);
+            application.MapFallback(JsonEndpoint.AdviseAsync);
         });
         return server;
     }

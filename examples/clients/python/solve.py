@@ -76,6 +76,8 @@ def main():
 
 
 if __name__ == "__main__":
+    if len(sys.argv) not in (2, 3):
+        sys.exit(__doc__)
     try:
         main()
     except grpc.RpcError as error:

@@ -78,7 +78,7 @@ internal sealed class AgentEndpoint(AgentSettings settings, SolveTable solves, A
         var problem = settings.Problem ?? throw RpcFaults.Refusal(StatusCode.FailedPrecondition, "the server holds no problem");
         try
         {
-            problem.Set(request.Parameters);
+            problem.Set(ParameterWire.SettingsOf(request.Parameters));
         }
         catch (ProblemException fault)
         {

@@ -2,10 +2,10 @@ using System.Diagnostics;
 using Grpc.Core;
 using Parley.AgentService.Checkpoints;
 using Parley.AgentService.Streams;
+using Parley.Cluster;
 using Parley.Cluster.Seam;
 using Parley.Cluster.Serving;
 using Parley.Methods.Network;
-using Parley.Modeling;
 
 namespace Parley.AgentService.Serving;
 
@@ -14,15 +14,12 @@ namespace Parley.AgentService.Serving;
 /// </summary>
 internal sealed class HostedSolve(string id, AgentSite site) : IDisposable
 {
-    private static readonly string ProgramVersion = typeof(HostedSolve).Assembly.GetName().Version!.ToString();
-
     private readonly Lock _gate = new();
     private readonly CheckpointStore _checkpoints = new(id, site.Settings.StateFolder, site.Log);
+    private readonly OwnPart? _own = site.Settings.Problem is { } problem ? new(problem, site.Settings.StateFolder) : null;
     private (int Epoch, int Step) _place = (-1, -1);
     private Mesh? _mesh;
     private string _subject = "";
-    private OwnProblem.Revision? _own;
-    private AgentPoint? _lastOwnPoint;
     private int _round;
     private Task<RoundReport>? _report;
     private bool _isFreed;
@@ -47,8 +44,8 @@ internal sealed class HostedSolve(string id, AgentSite site) : IDisposable
 
             _mesh!.Group.Load(tasks, settings);
             (_place, _round, _report, _mesh.Round) = ((assignment.Epoch, assignment.Step), -1, null, 0);
-            _subject =
-                $"{ProgramVersion} {id} {assignment.Step} {assignment.Seat} {tasks[0].WarmStart is null} {_own?.Fingerprint}";
+            var isCold = tasks[0].WarmStart is null;
+            _subject = $"{Release.Version} {id} {assignment.Step} {assignment.Seat} {isCold} {_own?.Fingerprint}";
             _checkpoints.Drop(checkpoint => checkpoint.Subject != _subject);
             return _checkpoints.Rounds;
         }
@@ -83,12 +80,7 @@ internal sealed class HostedSolve(string id, AgentSite site) : IDisposable
             if (_isFreed || order.Epoch != _place.Epoch || _report is not { IsCompletedSuccessfully: true }) throw Stale();
 
             var conclusions = _mesh!.Group.Conclude();
-            if (_own is null) return conclusions;
-
-            var outcome = conclusions[0].Outcome;
-            _lastOwnPoint = outcome.Point;
-            if (site.Settings.StateFolder is { } folder) OwnResult.Write(folder, _own.Model, outcome, order);
-            return [conclusions[0] with { Outcome = OwnResult.PublicPart(_own.Agent, outcome) }];
+            return _own is null ? conclusions : [_own.End(conclusions[0], order)];
         }
     }
 
@@ -115,12 +107,8 @@ internal sealed class HostedSolve(string id, AgentSite site) : IDisposable
 
     public void Dispose()
     {
-        lock (_gate)
-        {
-            _isFreed = true;
-            _mesh?.Dispose();
-            _checkpoints.Drop(_ => true);
-        }
+        Suspend();
+        _checkpoints.Drop(_ => true);
     }
 
     /// <summary>Ends the solve here but leaves its checkpoints, for the server that takes this one's place.</summary>
@@ -138,25 +126,11 @@ internal sealed class HostedSolve(string id, AgentSite site) : IDisposable
 
     private AgentTask[] TasksOf(Assignment assignment)
     {
-        _own = site.Settings.Problem?.Current;
-        if (_own is null)
-        {
-            return Array.TrueForAll(assignment.Agents, task => task.Model is not null)
-                ? assignment.Agents
-                : throw RpcFaults.Refusal(StatusCode.FailedPrecondition, "the agent server holds no problem, and was sent none");
-        }
-        if (assignment.Agents is not [{ Model: null, WarmStart: null } task])
-            throw RpcFaults.Refusal(
-                StatusCode.FailedPrecondition, $"agent {_own.Agent.Name} holds its own problem and takes no other");
-        if (!_own.Outline.Equals(assignment.Outline))
-            throw RpcFaults.Refusal(
-                StatusCode.FailedPrecondition, $"agent {_own.Agent.Name} has another problem than the solve began with");
+        if (_own is not null) return [_own.Begin(assignment)];
 
-        // All agents must start alike, so one that has lost its last point makes the orchestrator start them all afresh.
-        if (assignment.ContinueFromLast && _lastOwnPoint is null)
-            throw new OutageException("it has restarted since the last step");
-
-        return [task with { Model = _own.Agent, WarmStart = assignment.ContinueFromLast ? _lastOwnPoint : null }];
+        return Array.TrueForAll(assignment.Agents, task => task.Model is not null)
+            ? assignment.Agents
+            : throw RpcFaults.Refusal(StatusCode.FailedPrecondition, "the agent server holds no problem, and was sent none");
     }
 
     private void Restore(int round)
@@ -177,8 +151,8 @@ internal sealed class HostedSolve(string id, AgentSite site) : IDisposable
     private async Task<RoundReport> RunAsync(Task start, Mesh mesh, RoundOrder order, string subject)
     {
         await start.ConfigureAwait(false);
-        using var activity = Telemetry.Traces.StartActivity("round")?.SetTag("parley.solve", id)
-            .SetTag("parley.round", order.Round);
+        using var activity = Telemetry.Traces.StartActivity("round");
+        activity?.SetTag("parley.solve", id).SetTag("parley.round", order.Round);
         var began = Stopwatch.GetTimestamp();
         if (order.Round == 0) mesh.Dial(site.Peers);
         try
@@ -191,8 +165,7 @@ internal sealed class HostedSolve(string id, AgentSite site) : IDisposable
         }
         catch (ProtocolException fault)
         {
-            throw new ClusterException(
-                ClusterFault.Broken, $"{mesh.ServerOf(fault.Sender)} sent a malformed frame: {fault.Message}");
+            throw Mesh.MalformedFrame(mesh.ServerOf(fault.Sender), fault);
         }
     }
 

@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Google.Protobuf;
 using Parley.Cluster;
+using Parley.Cluster.Seam;
 using Parley.Cluster.Wire;
 using Parley.Methods.Planning;
 using Parley.Modeling;
@@ -18,7 +19,7 @@ internal sealed class OwnProblem
     private readonly string? _parametersPath;
     private readonly string _originalFingerprint;
     private readonly Lock _gate = new();
-    private Dictionary<string, double> _parameters = [];
+    private List<ParameterSetting> _settings = [];
 
     /// <param name="path">A problem file with one agent.</param>
     /// <param name="options">How to read it.</param>
@@ -27,9 +28,8 @@ internal sealed class OwnProblem
     public OwnProblem(string path, ReadOptions options, string? stateFolder)
     {
         var input = _original = ProblemReader.Read(path, options with { IsPiece = true });
-        if (input.Model.Agents.Count != 1)
-            throw new ProblemException(
-                $"{path} has {input.Model.Agents.Count} agents, but a server holds one: see `parley split`");
+        if (input.Model.Agents.Count is var agents and not 1)
+            throw new ProblemException($"{path} has {agents} agents, but a server holds one: see `parley split`");
 
         (Current, Warnings) = (new Revision(input.Model), input.Warnings);
         _originalFingerprint = Current.Fingerprint;
@@ -37,7 +37,7 @@ internal sealed class OwnProblem
         if (File.Exists(_parametersPath) && File.ReadAllLines(_parametersPath) is [var fingerprint, .. var lines]
             && fingerprint == _originalFingerprint)
         {
-            Set(lines.Select(ParameterSetting.Parse).ToDictionary(setting => setting.FullName, setting => setting.Value));
+            Set([.. lines.Select(ParameterSetting.Parse)]);
         }
     }
 
@@ -48,22 +48,31 @@ internal sealed class OwnProblem
     /// <exception cref="ProblemException">
     /// The problem has no such parameter, or no meaning with that value. Nothing changes.
     /// </exception>
-    public void Set(IEnumerable<KeyValuePair<string, double>> changes)
+    public void Set(ParameterSetting[] changes)
     {
         lock (_gate)
         {
-            var parameters = new Dictionary<string, double>(_parameters);
-            foreach (var (name, value) in changes) parameters[name] = value;
-            var revision = new Revision(
-                _original.With([.. parameters.Select(pair => new ParameterSetting(null, pair.Key, pair.Value))]).Model);
-            if (_parametersPath is not null)
-            {
-                var lines = parameters.Select(
-                    pair => string.Create(CultureInfo.InvariantCulture, $"{pair.Key}={pair.Value:R}\n"));
-                var text = $"{_originalFingerprint}\n{string.Concat(lines)}";
-                AtomicFile.Write(_parametersPath, stream => stream.Write(Encoding.UTF8.GetBytes(text)), isSecret: true);
-            }
-            (_parameters, Current) = (parameters, revision);
+            // A parameter has two names, with its agent's and without, so the latest setting must come last.
+            var changed = changes.Select(change => change.FullName).ToHashSet();
+            List<ParameterSetting> settings = [.. _settings.Where(old => !changed.Contains(old.FullName)), .. changes];
+            var revision = new Revision(_original.With(settings).Model);
+            if (_parametersPath is not null) Save(settings, _parametersPath);
+            (_settings, Current) = (settings, revision);
+        }
+    }
+
+    /// <summary>The first line says which problem the parameters are for.</summary>
+    private void Save(List<ParameterSetting> settings, string path)
+    {
+        var lines = settings.Select(set => string.Create(CultureInfo.InvariantCulture, $"{set.FullName}={set.Value:R}\n"));
+        var text = Encoding.UTF8.GetBytes($"{_originalFingerprint}\n{string.Concat(lines)}");
+        try
+        {
+            AtomicFile.Write(path, stream => stream.Write(text), isSecret: true);
+        }
+        catch (IOException failure)
+        {
+            throw new ClusterException(ClusterFault.Broken, $"it cannot keep the parameters: {failure.Message}");
         }
     }
 

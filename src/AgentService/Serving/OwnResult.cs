@@ -21,6 +21,7 @@ internal static class OwnResult
         result.Objective = Solution.InSense(model.Sense, outcome.Cost);
         result.Residuals = RoundWire.ToMessage(outcome.Residuals);
         result.Message = StatusMessage.Of(result.Status, result.Local);
+        if (result.Seconds is { } seconds) seconds.Solve = seconds.Group + seconds.Prepare + seconds.Iterate;
         result.Warnings.AddRange(outcome.Warnings);
         new Solution(model, [outcome.Point]).WriteTo(result);
         if (outcome.Certificate is { } certificate) new CertificateAccount(model, [certificate], isWhole: false).WriteTo(result);

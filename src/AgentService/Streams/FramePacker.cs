@@ -29,8 +29,7 @@ internal sealed class FramePacker(ChannelReader<Parcel> queue, V1.FrameBatch hea
     /// <summary>The next batch, which may be empty. It is valid until the next call.</summary>
     public V1.FrameBatch Pack()
     {
-        var batch =
-            new V1.FrameBatch { SolveId = heading.SolveId, Epoch = heading.Epoch, Seat = heading.Seat, Sequence = _sequence++ };
+        var batch = new V1.FrameBatch(heading) { Sequence = _sequence++ };
         var filled = 0;
         while (filled < Capacity && batch.Pieces.Count < MostPieces && Next() is var (sender, receiver, round, frame))
         {

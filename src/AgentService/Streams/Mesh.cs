@@ -54,6 +54,9 @@ internal sealed class Mesh : IDisposable
     /// <summary>The frames that have gone to other servers, and those from them that have reached their agents.</summary>
     public (long Sent, long Received) Traffic => (Interlocked.Read(ref _sent), Interlocked.Read(ref _received));
 
+    public static ClusterException MalformedFrame(string sender, Exception fault) =>
+        new(ClusterFault.Broken, $"{sender} sent a malformed frame: {fault.Message}");
+
     public string ServerOf(int agent) => _seats[SeatOf(agent)].Name;
 
     /// <summary>Makes this server's calls. All the servers must have opened the epoch.</summary>
@@ -122,8 +125,7 @@ internal sealed class Mesh : IDisposable
         await carrying.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Group.Abort(carrying.Exception?.InnerException switch
         {
-            (InvalidDataException or InvalidProtocolBufferException) and var fault =>
-                new ClusterException(ClusterFault.Broken, $"{neighbour} sent a malformed frame: {fault.Message}"),
+            (InvalidDataException or InvalidProtocolBufferException) and var fault => MalformedFrame(neighbour, fault),
             OutOfMemoryException exhaustion => exhaustion,
             RpcException failure => RpcFaults.FailureOf(failure, neighbour),
             _ => new OutageException($"it lost the link to {neighbour}"),

@@ -13,8 +13,10 @@ internal sealed class PeerPool(Dialing dialing) : IDisposable
         lock (_peers)
         {
             if (!_peers.TryGetValue((seat.Name, seat.Url), out var peer))
-                _peers[(seat.Name, seat.Url)] = peer = new Peer(
-                    Address.Parse(seat.Url, dialing.Tls is not null), seat.Name, dialing);
+            {
+                var url = Address.Parse(seat.Url, usesTls: dialing.Tls is not null);
+                _peers[(seat.Name, seat.Url)] = peer = new Peer(url, seat.Name, dialing);
+            }
             return new V1.Agent.AgentClient(peer.Calls);
         }
     }

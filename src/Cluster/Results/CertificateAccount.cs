@@ -77,8 +77,10 @@ internal sealed class CertificateAccount(Model model, IReadOnlyList<AgentPoint> 
                 yield return new Part(name, Math.Abs(weight.Prices[row]) * SizeOf(agent.Functions, row), IsBound: false);
             }
             for (var variable = 0; variable < agent.Variables.Count; variable++)
-                yield return new Part(
-                    $"the bounds of {VariableName(agent, variable)}", Math.Abs(weight.ReducedCosts[variable]), true);
+            {
+                var name = $"the bounds of {VariableName(agent, variable)}";
+                yield return new Part(name, Math.Abs(weight.ReducedCosts[variable]), IsBound: true);
+            }
         }
     }
 

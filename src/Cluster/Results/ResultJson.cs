@@ -30,7 +30,13 @@ internal static class ResultJson
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new ProblemException($"{path}: cannot be read as a result: {error.Message}");
+            throw new ProblemException(error switch
+            {
+                FileNotFoundException or DirectoryNotFoundException => $"{path}: there is no such file",
+                InvalidJsonException or InvalidProtocolBufferException =>
+                    $"{path}: this is not a result as `--output FILE.json` writes it ({error.Message})",
+                _ => $"{path}: cannot be read as a result: {error.Message}",
+            });
         }
     }
 

@@ -135,9 +135,9 @@ internal sealed class TlsFolder
 
     private void RequireInDate(X509Certificate2 own)
     {
+        var file = Path.Combine(_path, CertificateFile);
         if (own.NotAfter < DateTime.Now)
-            throw new ProblemException(
-                $"{Path.Combine(_path, CertificateFile)}: the certificate expired on {own.NotAfter:yyyy-MM-dd}");
+            throw new ProblemException($"{file}: the certificate expired on {own.NotAfter:yyyy-MM-dd}");
     }
 
     private sealed record Contents(string Text, SslStreamCertificateContext Own, X509Certificate2Collection Authorities);

@@ -3,6 +3,7 @@ using Parley.Modeling.Text;
 
 namespace Parley.Cluster.Serving;
 
+/// <summary>Servers' URLs, as users write and read them.</summary>
 internal static class Address
 {
     /// <summary>Reads a server's URL. Under TLS its scheme is https, whatever was written.</summary>
@@ -11,7 +12,7 @@ internal static class Address
     {
         var whole = text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}";
         if (!Uri.TryCreate(whole.Replace("://*", "://0.0.0.0"), UriKind.Absolute, out var url)
-            || url.Scheme is not ("http" or "https") || url.PathAndQuery != "/")
+            || url.Scheme is not ("http" or "https") || url.PathAndQuery != "/" || IsPortAlone(text))
         {
             throw new ProblemException($"{Quote.Of(text)} is not a server's URL, such as http://127.0.0.1:7000");
         }
@@ -21,4 +22,7 @@ internal static class Address
     }
 
     public static string TextOf(Uri url) => $"{url.Scheme}://{url.Host}:{url.Port}";
+
+    /// <summary>The URL parser would take 7001 for the address 0.0.27.89.</summary>
+    private static bool IsPortAlone(string text) => text.All(char.IsAsciiDigit);
 }

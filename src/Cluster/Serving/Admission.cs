@@ -28,17 +28,13 @@ internal sealed class Admission(ServerSettings settings)
     public void Enter()
     {
         // Most of a large heap may be garbage, so it is collected before anyone is turned away.
-        if (GC.GetTotalMemory(forceFullCollection: false) > _memoryLimit
-            && GC.GetTotalMemory(forceFullCollection: true) > _memoryLimit)
-            throw new ClusterException(
-                ClusterFault.Exhausted, $"it uses over {_memoryLimit >> 20} MiB (--max-memory); try again later");
+        if (IsOverMemory(afterCollecting: false) && IsOverMemory(afterCollecting: true))
+            throw Full($"it uses over {_memoryLimit >> 20} MiB (--max-memory)");
 
         lock (_gate)
         {
             RequireOpen();
-            if (Running >= settings.MaxSolves)
-                throw new ClusterException(
-                    ClusterFault.Exhausted, $"it is running {Running} solves (--max-solves); try again later");
+            if (Running >= settings.MaxSolves) throw Full($"it is running {Running} solves (--max-solves)");
 
             Running++;
         }
@@ -71,4 +67,8 @@ internal sealed class Admission(ServerSettings settings)
         }
         return _drained.Task;
     }
+
+    private static ClusterException Full(string cause) => new(ClusterFault.Exhausted, $"{cause}; try again later");
+
+    private bool IsOverMemory(bool afterCollecting) => GC.GetTotalMemory(afterCollecting) > _memoryLimit;
 }

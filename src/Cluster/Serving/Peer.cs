@@ -7,14 +7,6 @@ using Parley.Modeling.Text;
 
 namespace Parley.Cluster.Serving;
 
-/// <summary>How a party calls others.</summary>
-/// <param name="Tls">Its certificate, or null for plain text.</param>
-internal sealed record Dialing(TlsFolder? Tls)
-{
-    /// <summary>Wraps every call to a URL. Tests put a faulty network here.</summary>
-    public Func<Uri, CallInvoker, CallInvoker>? Interpose { get; init; }
-}
-
 /// <summary>A connection to one server, made when first used and again after it breaks.</summary>
 internal sealed class Peer : IDisposable
 {
@@ -43,7 +35,7 @@ internal sealed class Peer : IDisposable
             KeepAlivePingPolicy = HttpKeepAlivePingPolicy.WithActiveRequests,
             PooledConnectionIdleTimeout = TimeSpan.FromMinutes(10),
             EnableMultipleHttp2Connections = true,
-            InitialHttp2StreamWindowSize = WebServer.StreamWindow,
+            InitialHttp2StreamWindowSize = Ports.StreamWindow,
             ConnectCallback = dialing.Tls is { } tls ? (_, cancellation) => ConnectAsync(tls, cancellation) : null,
         };
         // With a client of our own, the channel adds no back-off to the retries that the orchestrator paces.

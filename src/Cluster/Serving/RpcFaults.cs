@@ -28,9 +28,10 @@ internal static class RpcFaults
     /// <summary>What a failed call means to the caller.</summary>
     /// <param name="failure">The call's status.</param>
     /// <param name="server">What to call the server in the message.</param>
-    public static Exception FailureOf(RpcException failure, string server)
+    /// <param name="greeted">The server's URL if this call is the first to it, and so may have failed in the handshake.</param>
+    public static Exception FailureOf(RpcException failure, string server, Uri? greeted = null)
     {
-        if (failure.Status.DebugException is { } local) return BrokenConnection(local, server);
+        if (failure.Status.DebugException is { } local) return BrokenConnection(local.GetBaseException(), server, greeted);
 
         var text = $"{server}: {failure.Status.Detail}";
         return failure.StatusCode switch
@@ -46,14 +47,19 @@ internal static class RpcFaults
         };
     }
 
-    private static ClusterException BrokenConnection(Exception failure, string server) => failure.GetBaseException() switch
+    private static ClusterException BrokenConnection(Exception failure, string server, Uri? greeted) => failure switch
     {
         IdentityException refusal => new ClusterException(ClusterFault.Denied, $"{server} is refused: {refusal.Message}"),
         SocketException { SocketErrorCode: not (SocketError.ConnectionReset or SocketError.Shutdown) } socket =>
             new OutageException($"{server} cannot be reached: {socket.Message}"),
         TimeoutException or OperationCanceledException => new OutageException($"{server} does not answer"),
-        _ when server.Contains("https://") =>
-            new OutageException($"{server} has gone silent or closed the connection, as it also does to refuse a certificate"),
-        _ => new OutageException($"{server} has gone silent or closed the connection"),
+        _ => new OutageException($"{server} has gone silent or closed the connection{HandshakeAdvice(greeted)}"),
+    };
+
+    private static string HandshakeAdvice(Uri? greeted) => greeted?.Scheme switch
+    {
+        null => "",
+        "https" => ", as it also does if it refuses this side's certificate or has no --tls",
+        _ => ", as it also does if it has --tls and this side has none",
     };
 }

@@ -1,10 +1,7 @@
-using System.Net;
 using System.Net.Sockets;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Server.Kestrel.Core;
-using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
@@ -17,15 +14,13 @@ namespace Parley.Cluster.Serving;
 /// <summary>One gRPC service on Kestrel, with mutual TLS, health checks, reflection, limits and a log.</summary>
 internal sealed class WebServer : IAsyncDisposable
 {
-    /// <summary>How much a stream may have in flight. A wide-area link is slow with less.</summary>
-    public const int StreamWindow = 4 << 20;
-
+    private const string Category = "Parley";
     private const string HealthPath = "/healthz";
+    private const int MostThreads = 1024;
 
     private readonly ServerSettings _settings;
+    private readonly Ports _ports;
     private readonly WebApplication _application;
-    private ListenOptions? _mainPort;
-    private ListenOptions? _probePort;
 
     /// <param name="settings">Where and how to listen.</param>
     /// <param name="role">The server's kind, for telemetry.</param>
@@ -34,14 +29,9 @@ internal sealed class WebServer : IAsyncDisposable
     /// <exception cref="ProblemException">The settings would expose plain text to a network.</exception>
     public WebServer(ServerSettings settings, string role, string? secretsOf, Action<IServiceCollection> register)
     {
-        if (settings.Tls is null && !settings.Insecure && !IPAddress.IsLoopback(AddressOf(settings.Listen)))
-        {
-            throw new ProblemException(
-                $"{Address.TextOf(settings.Listen)} is open to the network: give --tls DIR, or --insecure to let anyone in");
-        }
-        (_settings, Admission) = (settings, new Admission(settings));
+        (_settings, _ports, Admission) = (settings, new Ports(settings), new Admission(settings));
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(Configure);
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(_ports.Configure);
         ConfigureLog(builder.Logging);
         AddServices(builder.Services, secretsOf);
         register(builder.Services);
@@ -58,16 +48,16 @@ internal sealed class WebServer : IAsyncDisposable
 
     public ILogger Log { get; }
 
-    /// <summary>Where the server listens, with the port that it was given or picked.</summary>
-    public Uri Url => new UriBuilder(_settings.Listen) { Port = _mainPort!.IPEndPoint!.Port }.Uri;
+    /// <inheritdoc cref="Ports.Url"/>
+    public Uri Url => _ports.Url;
 
     /// <exception cref="ProblemException">The port is taken, or the address is not this machine's.</exception>
     public async Task StartAsync(Action<WebApplication> mapEndpoints)
     {
         // Solves compute on the pool's threads, and pings must be answered meanwhile.
-        ThreadPool.GetMinThreads(out var workers, out var ports);
-        ThreadPool.SetMinThreads(
-            Math.Max(workers, Math.Min(1024, (_settings.MaxSolves + 2) * Environment.ProcessorCount)), ports);
+        ThreadPool.GetMinThreads(out var workers, out var completionPorts);
+        var needed = (int)Math.Min(MostThreads, (_settings.MaxSolves + 2L) * Environment.ProcessorCount);
+        ThreadPool.SetMinThreads(Math.Max(workers, needed), completionPorts);
 
         _application.Use(AnswerProbeAsync);
         _application.MapGrpcHealthChecksService();
@@ -79,8 +69,7 @@ internal sealed class WebServer : IAsyncDisposable
         }
         catch (Exception failure) when (failure is IOException or SocketException)
         {
-            throw new ProblemException(
-                $"cannot listen on {Address.TextOf(_settings.Listen)}: {failure.GetBaseException().Message}");
+            throw _ports.Refusal(failure);
         }
     }
 
@@ -98,24 +87,10 @@ internal sealed class WebServer : IAsyncDisposable
         await _application.DisposeAsync();
     }
 
-    private static IPAddress AddressOf(Uri url)
-    {
-        if (url.Host == "localhost") return IPAddress.Loopback;
-
-        try
-        {
-            return IPAddress.TryParse(url.IdnHost, out var address) ? address : Dns.GetHostAddresses(url.IdnHost)[0];
-        }
-        catch (SocketException failure)
-        {
-            throw new ProblemException($"cannot listen on {Address.TextOf(url)}: {failure.Message}");
-        }
-    }
-
     private void AddServices(IServiceCollection services, string? secretsOf)
     {
         services.AddSingleton<IHostLifetime, OwnedLifetime>().AddSingleton(Admission).AddRoutingCore();
-        services.AddSingleton(provider => provider.GetRequiredService<ILoggerFactory>().CreateLogger("Parley"));
+        services.AddSingleton(provider => provider.GetRequiredService<ILoggerFactory>().CreateLogger(Category));
         services.AddSingleton(provider => new FaultInterceptor(provider.GetRequiredService<ILogger>(), secretsOf));
         services.AddGrpc(options =>
         {
@@ -123,15 +98,14 @@ internal sealed class WebServer : IAsyncDisposable
             options.Interceptors.Add<FaultInterceptor>();
         });
         services.AddGrpcReflection();
-        services.AddGrpcHealthChecks()
-            .AddCheck(
-                "admission", () => Admission.Draining.IsCompleted ? HealthCheckResult.Unhealthy() : HealthCheckResult.Healthy());
+        services.AddGrpcHealthChecks().AddCheck("admission", Health);
     }
+
+    private HealthCheckResult Health() => new(Admission.Draining.IsCompleted ? HealthStatus.Unhealthy : HealthStatus.Healthy);
 
     private void ConfigureLog(ILoggingBuilder logging)
     {
-        logging.AddFilter(
-            (category, level) => level >= _settings.LogLevel && (category == "Parley" || level == LogLevel.Critical));
+        logging.AddFilter((source, level) => level >= _settings.LogLevel && (source == Category || level == LogLevel.Critical));
         if (_settings.LogSink is { } sink)
         {
             logging.AddProvider(sink);
@@ -141,40 +115,7 @@ internal sealed class WebServer : IAsyncDisposable
         logging.AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat) = (true, "O"));
     }
 
-    private void Configure(KestrelServerOptions kestrel)
-    {
-        kestrel.AddServerHeader = false;
-        kestrel.AllowAlternateSchemes = true;
-        kestrel.Limits.MaxRequestBodySize = null;
-        kestrel.Limits.KeepAliveTimeout = TimeSpan.FromMinutes(15);
-        kestrel.Limits.Http2.MaxStreamsPerConnection = 1000;
-        kestrel.Limits.Http2.MaxFrameSize = 1 << 17;
-        kestrel.Limits.Http2.InitialStreamWindowSize = StreamWindow;
-        kestrel.Limits.Http2.InitialConnectionWindowSize = 4 * StreamWindow;
-        kestrel.Limits.Http2.KeepAlivePingDelay = TimeSpan.FromSeconds(10);
-        kestrel.Limits.Http2.KeepAlivePingTimeout = TimeSpan.FromSeconds(20);
-        kestrel.Listen(AddressOf(_settings.Listen), _settings.Listen.Port, Secure);
-        if (_settings.Probes is { } probes) kestrel.Listen(AddressOf(probes), probes.Port, port => _probePort = port);
-    }
-
-    private void Secure(ListenOptions port)
-    {
-        _mainPort = port;
-        if (_settings.Tls is not { } tls)
-        {
-            port.Use(PlainHttp2.Detect);
-            return;
-        }
-        port.UseHttps(new TlsHandshakeCallbackOptions
-        {
-            OnConnection = handshake => ValueTask.FromResult(tls.ServerOptions(cause =>
-                ServerLog.RefusedConnection(Log, handshake.Connection.RemoteEndPoint?.ToString(), cause))),
-        });
-    }
-
-    /// <summary>
-    /// Answers health probes on either port, and lets nothing else in by the port that asks for no certificate.
-    /// </summary>
+    /// <summary>Answers health probes on either port, and lets nothing else in by the port of the probes.</summary>
     private Task AnswerProbeAsync(HttpContext context, RequestDelegate next)
     {
         if (context.Request.Path == HealthPath)
@@ -183,10 +124,7 @@ internal sealed class WebServer : IAsyncDisposable
             context.Response.StatusCode = isDraining ? StatusCodes.Status503ServiceUnavailable : StatusCodes.Status200OK;
             return context.Response.WriteAsync(isDraining ? "draining\n" : "serving\n");
         }
-        var isMainPort = _settings.Tls is null
-            ? context.Connection.LocalPort != _probePort?.IPEndPoint?.Port
-            : context.Connection.ClientCertificate is not null;
-        if (isMainPort) return next(context);
+        if (_ports.IsMain(context.Connection)) return next(context);
 
         context.Response.StatusCode = StatusCodes.Status404NotFound;
         return Task.CompletedTask;

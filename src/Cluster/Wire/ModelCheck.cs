@@ -23,8 +23,8 @@ internal static class ModelCheck
         if (input.Hints is not { } hints) return;
 
         Require(agents.Count == 1 && hints.AgentNames.Length > 0, "hints");
-        Require(hints.VariableAgents.Length == agents[0].Variables.Count && hints.RowAgents.Length == agents[0].Rows.Count,
-            "hints");
+        Require(hints.VariableAgents.Length == agents[0].Variables.Count, "hints");
+        Require(hints.RowAgents.Length == agents[0].Rows.Count, "hints");
         Require(AllWithin(hints.VariableAgents, AgentHints.Unassigned, hints.AgentNames.Length), "hints");
         Require(AllWithin(hints.RowAgents, AgentHints.Coupling, hints.AgentNames.Length), "hints");
     }
@@ -42,8 +42,8 @@ internal static class ModelCheck
 
         var products = functions.Products;
         Require(AreLists(products.Starts, count, products.First, variables), "products");
-        Require(products.Second.Length == products.First.Length && products.Coefficients.Length == products.First.Length,
-            "products");
+        Require(products.Second.Length == products.First.Length, "products");
+        Require(products.Coefficients.Length == products.First.Length, "products");
         for (var entry = 0; entry < products.First.Length; entry++)
             Require((uint)products.Second[entry] <= (uint)products.First[entry], "products");
 

@@ -25,10 +25,9 @@ internal static class RoundWire
 
     public static RoundReport ReportOf(V1.LocalStepResponse message)
     {
+        var (verdict, residuals) = ((Verdict)(message.Verdict - 1), ResidualsOf(message.Residuals));
         var progress = new Progress(
-            (Verdict)(message.Verdict - 1), message.Iterations, message.InnerIterations, message.Cost,
-            ResidualsOf(message.Residuals),
-            message.StepLength);
+            verdict, message.Iterations, message.InnerIterations, message.Cost, residuals, message.StepLength);
         return new RoundReport(progress, message.Clock, message.Messages, message.Bytes);
     }
 

@@ -1,5 +1,6 @@
 namespace Parley.Orchestrator.Coordination;
 
+/// <summary>One call to each of several hosts.</summary>
 internal static class FanOut
 {
     /// <summary>Makes the calls side by side. The first to fail cancels the rest, which may be waiting for it.</summary>

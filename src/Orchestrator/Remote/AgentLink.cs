@@ -13,12 +13,11 @@ internal sealed class AgentLink(Uri url, string? name, Dialing dialing) : IDispo
 {
     private volatile Peer _peer = new(url, name, dialing);
     private string? _statedName;
+    private bool _hasAnswered;
 
     public string Name => _peer.Identity ?? _statedName ?? Url;
 
     public string Url => Address.TextOf(_peer.Url);
-
-    public V1.Agent.AgentClient Client => new(_peer.Calls);
 
     /// <summary>Follows a server that has come back on another port.</summary>
     public void MoveTo(Uri newUrl)
@@ -34,13 +33,14 @@ internal sealed class AgentLink(Uri url, string? name, Dialing dialing) : IDispo
     {
         try
         {
-            using var call = start(Client);
+            using var call = start(new V1.Agent.AgentClient(_peer.Calls));
             return await call.ResponseAsync.ConfigureAwait(false);
         }
         catch (RpcException failure)
         {
             cancellation.ThrowIfCancellationRequested();
-            throw RpcFaults.FailureOf(failure, Name == Url ? $"agent {Url}" : $"agent {Name} at {Url}");
+            var server = Name == Url ? $"agent {Url}" : $"agent {Name} at {Url}";
+            throw RpcFaults.FailureOf(failure, server, greeted: _hasAnswered ? null : _peer.Url);
         }
         catch (Exception failure) when (failure is ObjectDisposedException or OperationCanceledException
             && !cancellation.IsCancellationRequested)
@@ -58,7 +58,7 @@ internal sealed class AgentLink(Uri url, string? name, Dialing dialing) : IDispo
             throw new ClusterException(
                 ClusterFault.Denied, $"{Url} should be {Quote.Of(identity)}, but says it is {Quote.Of(description.Name)}");
 
-        _statedName = description.Name.Length > 0 ? description.Name : null;
+        (_hasAnswered, _statedName) = (true, description.Name.Length > 0 ? description.Name : null);
         return description;
     }
 

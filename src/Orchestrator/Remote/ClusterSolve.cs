@@ -38,9 +38,9 @@ internal sealed class ClusterSolve(
     {
         MethodOptions.SettingsOf(options);
         var patience = MethodOptions.PatienceOf(options);
-        var descriptions = await Recovery.ReachAllAsync(
-            links.Count, index => links[index].Name, (index, cancellation) => links[index].DescribeAsync(id, cancellation),
-            patience, control).ConfigureAwait(false);
+        var descriptions = await new Patience(patience)
+            .ReachAllAsync([.. links.Select(link => link.Name)], (index, stop) => links[index].DescribeAsync(id, stop), control)
+            .ConfigureAwait(false);
         if (links.GroupBy(link => link.Name).FirstOrDefault(group => group.Count() > 1) is { } twins)
         {
             throw new ClusterException(

@@ -52,8 +52,8 @@ internal sealed class Heartbeat(string solveId) : IAsyncDisposable
 
     private static bool AreStuck(V1.RenewResponse[] pulses) =>
         pulses.Any(pulse => pulse.Waiting)
-        && pulses.All(
-            pulse => pulse.Idle && (pulse.Epoch, pulse.Step, pulse.Round) == (pulses[0].Epoch, pulses[0].Step, pulses[0].Round))
+        && pulses.All(pulse => pulse.Idle)
+        && pulses.All(pulse => (pulse.Epoch, pulse.Step, pulse.Round) == (pulses[0].Epoch, pulses[0].Step, pulses[0].Round))
         && pulses.Sum(pulse => pulse.FramesSent - pulse.FramesReceived) == 0;
 
     private AgentLink[] Links()

@@ -2,6 +2,8 @@ using Grpc.Core;
 using Parley.Cluster.Results;
 using Parley.Cluster.Seam;
 using Parley.Cluster.Serving;
+using Parley.Cluster.Wire;
+using Parley.Modeling;
 using Parley.Orchestrator.Coordination;
 
 namespace Parley.Orchestrator.Remote;
@@ -21,40 +23,51 @@ internal sealed class OrchestratorLink(Uri url, string name, Dialing dialing) : 
 
     private string Server => $"the orchestrator at {Address.TextOf(url)}";
 
+    /// <summary>The link that a user's settings describe.</summary>
+    /// <exception cref="ProblemException">The URL or the folder is of no use.</exception>
+    public static OrchestratorLink To(string url, string name, string? tlsFolder) =>
+        new(Address.Parse(url, usesTls: tlsFolder is not null), name, Dialing.Of(tlsFolder, party: "client"));
+
+    /// <summary>Solves a problem that has been read here, or with none those that the agents hold.</summary>
+    public Task<V1.Result> SolveAsync(LoadedModel? input, V1.SolveOptions options, SolveControl control)
+    {
+        var request = new V1.SolveRequest { Options = options, WarmStart = control.WarmStart };
+        if (input is not null) request.Model = ModelWire.ToMessage(input);
+        return SolveAsync(request, control);
+    }
+
     /// <summary>Solves there. Of the control it takes the progress and the two ways to end; the rest is in the request.</summary>
-    /// <exception cref="Modeling.ProblemException">The server refuses the problem or the options.</exception>
+    /// <exception cref="ProblemException">The server refuses the problem or the options.</exception>
     /// <exception cref="ClusterException">The server cannot be reached, or its cluster failed.</exception>
     public async Task<V1.Result> SolveAsync(V1.SolveRequest request, SolveControl control)
     {
-        var patience = request.Options is { HasPatience: true } options ? MethodOptions.PatienceOf(options) : DefaultPatience;
-        using var call = await Recovery.PersistAsync(Server, _ => StartAsync(request, control.Abandon), patience, control.Abandon)
+        var limit = request.Options is { HasPatience: true } options ? MethodOptions.PatienceOf(options) : DefaultPatience;
+        using var call = await new Patience(limit).ReachAsync(Server, _ => StartAsync(request, control.Abandon), control)
             .ConfigureAwait(false);
         var cancel = new V1.CancelRequest { SolveId = call.ResponseStream.Current.SolveId };
         using var stopping = control.Stop.Register(() => _ = Client.CancelAsync(cancel));
-
         var parts = new List<V1.Result>();
         while (true)
         {
-            var response = await NextAsync(call, control.Abandon).ConfigureAwait(false);
+            var response = await NextAsync(call, greeted: null, control.Abandon).ConfigureAwait(false);
             if (response.Progress is { } progress) control.OnProgress?.Invoke(progress);
             if (response.Part is { } part) parts.Add(part);
             if (response.Result is { } result) return ResultParts.Join(parts, result);
         }
     }
 
-    /// <summary>What a failed call to this server means to the caller.</summary>
-    public Exception FailureOf(RpcException failure) => RpcFaults.FailureOf(failure, Server);
-
     public void Dispose() => _peer.Dispose();
 
+    /// <summary>Sends the request, and waits for the solve's id. A large one may take longer than the patience to send.</summary>
     private async Task<AsyncServerStreamingCall<V1.SolveResponse>> StartAsync(V1.SolveRequest request, CancellationToken abandon)
     {
         var call = Client.Solve(request, cancellationToken: abandon);
-        await NextAsync(call, abandon).ConfigureAwait(false);
+        await NextAsync(call, greeted: url, abandon).ConfigureAwait(false);
         return call;
     }
 
-    private async Task<V1.SolveResponse> NextAsync(AsyncServerStreamingCall<V1.SolveResponse> call, CancellationToken abandon)
+    private async Task<V1.SolveResponse> NextAsync(
+        AsyncServerStreamingCall<V1.SolveResponse> call, Uri? greeted, CancellationToken abandon)
     {
         try
         {
@@ -65,7 +78,7 @@ internal sealed class OrchestratorLink(Uri url, string name, Dialing dialing) : 
         catch (RpcException failure)
         {
             abandon.ThrowIfCancellationRequested();
-            throw FailureOf(failure);
+            throw RpcFaults.FailureOf(failure, Server, greeted);
         }
     }
 }

@@ -20,8 +20,8 @@ internal sealed class RemoteHost(AgentLink link, string solveId, TimeSpan patien
         heartbeat.Include(link);
         _tasks = assignment.Agents;
         var request = AssignmentWire.ToMessage(assignment);
-        (request.SolveId, request.LeaseSeconds) =
-            (solveId, Math.Max(patience.TotalSeconds, Heartbeat.ShortestLease.TotalSeconds));
+        request.SolveId = solveId;
+        request.LeaseSeconds = Math.Max(patience.TotalSeconds, Heartbeat.ShortestLease.TotalSeconds);
         var response = await link.CallAsync(client => client.OpenAsync(request, cancellationToken: cancellation), cancellation)
             .ConfigureAwait(false);
         return [.. response.Checkpoints];
@@ -53,9 +53,8 @@ internal sealed class RemoteHost(AgentLink link, string solveId, TimeSpan patien
             Summary = order.Summary,
             Maximize = order.Sense == ObjectiveSense.Maximize,
         };
-        var response = await link.CallAsync(
-            client => client.ConcludeAsync(request, cancellationToken: cancellation), cancellation)
-            .ConfigureAwait(false);
+        var call = link.CallAsync(client => client.ConcludeAsync(request, cancellationToken: cancellation), cancellation);
+        var response = await call.ConfigureAwait(false);
         Conclusion[] conclusions = [.. response.Agents.Select(RoundWire.ConclusionOf)];
         return conclusions.Length == _tasks.Length && _tasks.Zip(conclusions).All(pair => Fits(pair.First.Model, pair.Second))
             ? conclusions

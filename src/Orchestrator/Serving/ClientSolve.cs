@@ -3,7 +3,6 @@ using Microsoft.Extensions.Logging;
 using Parley.Cluster.Serving;
 using Parley.Cluster.Wire;
 using Parley.Modeling;
-using Parley.Modeling.Text;
 using Parley.Orchestrator.Remote;
 
 namespace Parley.Orchestrator.Serving;
@@ -60,14 +59,11 @@ internal sealed class ClientSolve(
             : request.Model is { } model ? ModelWire.ModelOf(model) : null;
     }
 
-    /// <summary>The later of two settings holds. A map has no order, so one that names an agent is put later.</summary>
     private ParameterSetting[] SettingsOf(IDictionary<string, double> parameters)
     {
         if (parameters.Count > 0 && request.Problem is null)
             throw new ProblemException("parameters need a `problem`: an agent that holds its own takes them only from its owner");
-        if (parameters.FirstOrDefault(pair => !double.IsFinite(pair.Value)).Key is { } name)
-            throw new ProblemException($"the parameter {Quote.Of(name)} is not a finite number");
 
-        return [.. parameters.OrderBy(pair => pair.Key.Length).Select(pair => new ParameterSetting(null, pair.Key, pair.Value))];
+        return ParameterWire.SettingsOf(parameters);
     }
 }

@@ -1,6 +1,5 @@
-using System.Text.Json.Nodes;
-using Google.Protobuf;
-using Google.Protobuf.Reflection;
+using System.Text.Encodings.Web;
+using System.Text.Json;
 using Grpc.Core;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
@@ -8,7 +7,6 @@ using Parley.Cluster.Results;
 using Parley.Cluster.Serving;
 using Parley.Modeling;
 using Parley.Modeling.Formats.Json;
-using Parley.Modeling.Text;
 
 namespace Parley.Orchestrator.Serving;
 
@@ -20,17 +18,23 @@ internal sealed class JsonEndpoint(OrchestratorSettings settings, Dispatcher dis
 {
     public const string Path = "/v1/solve";
 
+    private const string ContentType = "application/json; charset=utf-8";
+
+    /// <summary>Answers a request for anything else.</summary>
+    public static Task AdviseAsync(HttpContext context) =>
+        RefuseAsync(context.Response, new Status(StatusCode.NotFound, $"POST a problem file to {Path}, or call by gRPC"));
+
     public async Task SolveAsync(HttpContext context)
     {
         var id = "";
-        context.Response.ContentType = "application/json; charset=utf-8";
+        context.Response.ContentType = ContentType;
         try
         {
             // Any web page could otherwise have its visitor's browser post to a server on loopback.
             if (context.Request.Headers.Origin.Count > 0)
                 throw RpcFaults.Refusal(StatusCode.PermissionDenied, "browsers are refused");
 
-            var request = RequestOf(context.Request.Query);
+            var request = SolveQuery.RequestOf(context.Request.Query);
             await using var solve = dispatcher.Admit(request, Caller.NameOf(context));
             context.Response.Headers["Parley-Solve-Id"] = id = solve.Id;
             request.Problem = await ReadProblemAsync(context);
@@ -42,54 +46,44 @@ internal sealed class JsonEndpoint(OrchestratorSettings settings, Dispatcher dis
         }
         catch (Exception failure) when (!context.RequestAborted.IsCancellationRequested && !context.Response.HasStarted)
         {
-            var status = faults.StatusOf(failure, id);
-            context.Response.StatusCode = HttpStatusOf(status.StatusCode);
-            await context.Response.WriteAsync(
-                $"{new JsonObject { ["code"] = (int)status.StatusCode, ["message"] = status.Detail }}\n");
+            await RefuseAsync(context.Response, faults.StatusOf(failure, id));
         }
+    }
+
+    private static Task RefuseAsync(HttpResponse response, Status status)
+    {
+        (response.StatusCode, response.ContentType) = (HttpStatusOf(status.StatusCode), ContentType);
+        var message = JsonEncodedText.Encode(status.Detail, JavaScriptEncoder.UnsafeRelaxedJsonEscaping);
+        return response.WriteAsync($"{{\"code\": {(int)status.StatusCode}, \"message\": \"{message}\"}}\n");
     }
 
     private static int HttpStatusOf(StatusCode code) => code switch
     {
         StatusCode.InvalidArgument or StatusCode.FailedPrecondition => StatusCodes.Status400BadRequest,
         StatusCode.PermissionDenied => StatusCodes.Status403Forbidden,
+        StatusCode.NotFound => StatusCodes.Status404NotFound,
         StatusCode.ResourceExhausted => StatusCodes.Status429TooManyRequests,
         StatusCode.Unavailable => StatusCodes.Status503ServiceUnavailable,
         _ => StatusCodes.Status500InternalServerError,
     };
 
-    /// <summary>Each key is a field of the options, under either of its names, or is <c>set</c>.</summary>
-    private static V1.SolveRequest RequestOf(IQueryCollection query)
+    /// <summary>curl's -d joins a file's lines, and then its first comment swallows the rest.</summary>
+    private static V1.Problem ProblemOf(byte[] body)
     {
-        var request = new V1.SolveRequest { Options = new V1.SolveOptions() };
-        foreach (var setting in query["set"].Select(text => ParameterSetting.Parse(text!)))
-            request.Parameters[setting.FullName] = setting.Value;
-
-        var fields = V1.SolveOptions.Descriptor.Fields.InDeclarationOrder();
-        foreach (var (key, value) in query.Where(pair => pair.Key != "set"))
+        try
         {
-            var field = fields.FirstOrDefault(field => field.Name == key.Replace('-', '_') || field.JsonName == key)
-                ?? throw new ProblemException(
-                    $"unknown option {Quote.Of(key)}{Spelling.Suggestion(key, fields.Select(field => field.Name))}");
-            var text = value.ToString();
-            JsonNode node = field.FieldType == FieldType.Bool && bool.TryParse(text, out var flag) ? flag : text;
-            try
-            {
-                request.Options.MergeFrom(
-                    V1.SolveOptions.Parser.ParseJson(new JsonObject { [field.Name] = node }.ToJsonString()));
-            }
-            catch (InvalidProtocolBufferException)
-            {
-                throw new ProblemException($"the option {Quote.Of(key)} cannot be {Quote.Of(text)}");
-            }
+            return ProblemJsonReader.Read(body, "the request");
         }
-        return request;
+        catch (ProblemException fault) when (!body.Contains((byte)'\n') && body.AsSpan().IndexOf("//"u8) >= 0)
+        {
+            throw new ProblemException($"{fault.Message}. A comment has no line end: with curl, use --data-binary and not -d");
+        }
     }
 
     private async Task<V1.Problem?> ReadProblemAsync(HttpContext context)
     {
-        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize =
-            settings.Server.MaxMessageBytes;
+        var limit = context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>();
+        limit.MaxRequestBodySize = settings.Server.MaxMessageBytes;
         using var body = new MemoryStream();
         try
         {
@@ -101,6 +95,6 @@ internal sealed class JsonEndpoint(OrchestratorSettings settings, Dispatcher dis
                 StatusCode.ResourceExhausted,
                 $"the problem is over {settings.Server.MaxMessageMebibytes} MiB (the server's --max-message)");
         }
-        return body.Length == 0 ? null : ProblemJsonReader.Read(body.ToArray(), "the request");
+        return body.Length == 0 ? null : ProblemOf(body.ToArray());
     }
 }

@@ -63,9 +63,9 @@ public sealed class HarnessTests : IDisposable
         Skip.IfNot(OperatingSystem.IsLinux(), "needs Linux's signals and /proc");
         var problem = _scratch.Write("problem.json", JsonFormatter.Default.Format(Problems.Consensus(Agents)));
         // A shell that runs the tests in the background makes its children ignore Ctrl-C.
+        string[] parley = ["env", "--default-signal=INT", .. ChildProcess.ParleyCommand];
         var harness = new ChildProcess(
-            ["env", "--default-signal=INT", .. ChildProcess.ParleyCommand, "solve", problem, "--agents", "all", "--processes",
-                "2", "--output", _scratch["result.json"]],
+            [.. parley, "solve", problem, "--agents", "all", "--processes", "2", "--output", _scratch["result.json"]],
             new Dictionary<string, string> { ["TMPDIR"] = _scratch.Root });
         await Wait.UntilAsync(() => Directory.GetFiles(_scratch.Root, "*.checkpoint", SearchOption.AllDirectories).Length > 0);
         return harness;

@@ -11,6 +11,21 @@ public sealed class OutageTests
     private static readonly V1.SolveOptions Impatient = new() { Patience = 0.5 };
 
     [Fact]
+    public async Task A_client_that_waits_for_its_orchestrator_can_be_stopped()
+    {
+        await using var cluster = await new TestCluster().StartAsync(1);
+        await cluster.Orchestrator.DrainAsync().InTime();
+        using var stop = new CancellationTokenSource();
+        var solve = cluster.Connect().SolveAsync(input: null, new() { Patience = 3600 }, new() { Stop = stop.Token });
+        await Wait.UntilAsync(() => cluster.Log.Has("shutting down"));
+
+        await stop.CancelAsync();
+
+        var failure = await Assert.ThrowsAsync<ClusterException>(solve.InTime);
+        Assert.StartsWith("cancelled while waiting for the orchestrator", failure.Message);
+    }
+
+    [Fact]
     public async Task An_agent_that_stays_away_ends_the_solve_with_its_name()
     {
         var network = new ScriptedNetwork();

@@ -51,7 +51,7 @@ internal sealed class ChildProcess : IDisposable
     /// <summary>The ids of its children. Linux only.</summary>
     public int[] Children => [.. Directory.GetDirectories("/proc").Select(Path.GetFileName)
         .Select(name => int.TryParse(name, out var id) ? id : 0)
-            .Where(id => id > 0 && StatusOf(id) is [not "Z", var parent, ..] && parent == $"{_process.Id}")];
+        .Where(id => id > 0 && StatusOf(id) is [not "Z", var parent, ..] && parent == $"{_process.Id}")];
 
     public static ChildProcess Parley(params string[] arguments) => new([.. ParleyCommand, .. arguments]);
 

@@ -47,9 +47,11 @@ internal static class Problems
     public static LoadedModel Compile(V1.Problem problem) => ProblemCompiler.Compile(problem, new ReadOptions());
 
     /// <summary>The consensus problem, with bounds if the method takes them.</summary>
-    public static V1.Problem ConsensusFor(string method, int agents) =>
-        Consensus(
-            agents, bounded: MethodCatalog.Objection(MethodCatalog.Parse(method), Compile(Consensus(agents)).Model) is null);
+    public static V1.Problem ConsensusFor(string method, int agents)
+    {
+        var objection = MethodCatalog.Objection(MethodCatalog.Parse(method), Compile(Consensus(agents)).Model);
+        return Consensus(agents, bounded: objection is null);
+    }
 
     public static async Task<V1.Result> SolveEmbeddedAsync(
         V1.Problem problem, V1.SolveOptions? options = null, SolveControl? control = null, int threads = 1)

@@ -40,8 +40,8 @@ internal sealed class ScriptedNetwork : Interceptor
     }
 
     public override AsyncUnaryCall<TResponse> AsyncUnaryCall<TRequest, TResponse>(
-        TRequest request, ClientInterceptorContext<TRequest, TResponse> context, AsyncUnaryCallContinuation<TRequest,
-        TResponse> continuation)
+        TRequest request, ClientInterceptorContext<TRequest, TResponse> context,
+        AsyncUnaryCallContinuation<TRequest, TResponse> continuation)
     {
         async Task<TResponse> CallAsync()
         {
@@ -57,8 +57,8 @@ internal sealed class ScriptedNetwork : Interceptor
     }
 
     public override AsyncDuplexStreamingCall<TRequest, TResponse> AsyncDuplexStreamingCall<TRequest, TResponse>(
-        ClientInterceptorContext<TRequest, TResponse> context, AsyncDuplexStreamingCallContinuation<TRequest,
-        TResponse> continuation)
+        ClientInterceptorContext<TRequest, TResponse> context,
+        AsyncDuplexStreamingCallContinuation<TRequest, TResponse> continuation)
     {
         var call = continuation(context);
         return new(new Outgoing<TRequest>(this, call.RequestStream), new Incoming<TResponse>(this, call.ResponseStream),
@@ -72,8 +72,8 @@ internal sealed class ScriptedNetwork : Interceptor
         _ => 1,
     };
 
-    private sealed class Outgoing<T>(
-        ScriptedNetwork network, IClientStreamWriter<T> inner) : IClientStreamWriter<T> where T : class
+    private sealed class Outgoing<T>(ScriptedNetwork network, IClientStreamWriter<T> inner) : IClientStreamWriter<T>
+        where T : class
     {
         public WriteOptions? WriteOptions { get; set; }
 

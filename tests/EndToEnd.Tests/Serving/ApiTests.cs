@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using System.Net;
+using System.Text.Json.Nodes;
 using Google.Protobuf;
 using Grpc.Core;
 using Grpc.Health.V1;
@@ -17,12 +18,14 @@ public sealed class ApiTests
 {
     private static readonly string ProblemFile = $"// A comment.\n{JsonFormatter.Default.Format(Problems.Consensus(2))}";
 
-    [Fact]
-    public async Task A_problem_file_posted_over_http_comes_back_as_a_result_file()
+    [Theory]
+    [InlineData("allAgents=true")]
+    [InlineData("agents=all&as-published=false&list_participants")]
+    public async Task A_problem_file_posted_over_http_comes_back_as_a_result_file(string options)
     {
         await using var cluster = await new TestCluster().StartAsync(2);
 
-        var (status, body) = await PostAsync(cluster, "?set=agent1.target=3&max_iterations=50&allAgents=true", ProblemFile);
+        var (status, body) = await PostAsync(cluster, $"?set=agent1.target=3&max_iterations=50&{options}", ProblemFile);
 
         Assert.Equal(HttpStatusCode.OK, status);
         Assert.Equal(0.5, V1.Result.Parser.ParseJson(body).Objective, 1e-6);
@@ -31,7 +34,9 @@ public sealed class ApiTests
     [Theory]
     [InlineData("", """{"agents": [{"nmae": "a"}]}""", HttpStatusCode.BadRequest, "name")]
     [InlineData("?tolerence=1", "", HttpStatusCode.BadRequest, "tolerance")]
-    [InlineData("?agents=many", "", HttpStatusCode.BadRequest, "many")]
+    [InlineData("?agents=many", "", HttpStatusCode.BadRequest, "cannot be 'many'")]
+    [InlineData("", """// Its line ends are gone.{"agents": []}""", HttpStatusCode.BadRequest, "--data-binary")]
+    [InlineData("r", "", HttpStatusCode.NotFound, "POST a problem file to /v1/solve")]
     [InlineData("", "", HttpStatusCode.BadRequest, "no agent of the cluster holds a problem")]
     public async Task A_bad_post_gets_the_standard_status_and_the_cause(
         string query, string body, HttpStatusCode expected, string cause)
@@ -42,6 +47,7 @@ public sealed class ApiTests
 
         Assert.Equal(expected, status);
         Assert.Contains(cause, answer);
+        Assert.Contains(cause, (string?)JsonNode.Parse(answer)!["message"]);
         Assert.Equal(0, cluster.Orchestrator.Admission.Running);
     }
 
@@ -172,9 +178,8 @@ public sealed class ApiTests
 
     private static async Task<(HttpStatusCode Status, string Body)> PostAsync(TestCluster cluster, string query, string body)
     {
-        using var http = new HttpClient(
-            new SocketsHttpHandler { UseProxy = false, Expect100ContinueTimeout = Wait.Limit })
-        { Timeout = Wait.Limit };
+        var handler = new SocketsHttpHandler { UseProxy = false, Expect100ContinueTimeout = Wait.Limit };
+        using var http = new HttpClient(handler) { Timeout = Wait.Limit };
         http.DefaultRequestHeaders.ExpectContinue = true;
         using var response = await http.PostAsync(
             new Uri(cluster.Orchestrator.Url, $"/v1/solve{query}"), new StringContent(body));

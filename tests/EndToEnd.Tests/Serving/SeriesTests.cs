@@ -1,4 +1,5 @@
 using Grpc.Core;
+using Parley.Cluster.Results;
 using Parley.EndToEnd.Tests.Rig;
 
 namespace Parley.EndToEnd.Tests.Serving;
@@ -49,6 +50,28 @@ public sealed class SeriesTests
 
         Assert.Equal([2.5, 2.12, 2.12], new[] { first, second, third }.Select(result => Math.Round(result.Objective, 6)));
         Assert.True(second.Iterations < first.Iterations && third.Recoveries > 0);
+    }
+
+    [Fact]
+    public async Task An_owners_latest_value_holds_by_either_name_and_one_that_is_refused_changes_nothing()
+    {
+        await using var cluster = await new TestCluster().StartHoldingAsync(Problems.Consensus(2));
+        Task SetAsync(string name, double value) =>
+            cluster.ConnectToAgent(1).SetParametersAsync(new() { Parameters = { [name] = value } }).ResponseAsync.InTime();
+
+        await SetAsync("agent2.target", 7);
+        await SetAsync("target", 9);
+        await SetAsync("agent2.target", 2.2);
+        var notANumber = await Assert.ThrowsAsync<RpcException>(() => SetAsync("target", double.NaN));
+        await cluster.RestartAsync(1);
+        var result = await cluster.SolveAsync(problem: null);
+        Directory.Delete(cluster.StateOf(1), recursive: true);
+        var notKept = await Assert.ThrowsAsync<RpcException>(() => SetAsync("target", 3));
+
+        Assert.Equal(2.12, result.Objective, 1e-6);
+        Assert.True(ResultJson.Read(Path.Combine(cluster.StateOf(0), "result.json")).Seconds.Solve > 0);
+        Assert.Equal(StatusCode.InvalidArgument, notANumber.StatusCode);
+        Assert.Contains("cannot keep the parameters", notKept.Status.Detail);
     }
 
     [Fact]
