@@ -8,9 +8,7 @@ using Parley.Orchestrator;
 
 namespace Parley.EndToEnd.Tests.Compatibility;
 
-/// <summary>
-/// Files that an earlier version read or wrote go on working. Checkpoints have their fixture among the tests of recovery.
-/// </summary>
+/// <summary>Files that an earlier version read or wrote go on working.</summary>
 public sealed class FormatTests
 {
     private static readonly string Folder = Path.Combine(Scratch.Checkout, "tests", "EndToEnd.Tests", "Compatibility");
@@ -19,8 +17,8 @@ public sealed class FormatTests
     [InlineData("v1")]
     public async Task A_stored_problem_solves_from_its_stored_result_and_the_new_result_keeps_every_field(string version)
     {
-        var (problem, stored) =
-            (Path.Combine(Folder, "Fixtures", version, "problem.json"), Path.Combine(Folder, "Fixtures", version, "result.json"));
+        var problem = Path.Combine(Folder, "Fixtures", version, "problem.json");
+        var stored = Path.Combine(Folder, "Fixtures", version, "result.json");
         var control = new SolveControl { WarmStart = ResultJson.Read(stored) };
         using var written = new MemoryStream();
 
