@@ -4,6 +4,7 @@ using Parley.Modeling.Text;
 
 namespace Parley.Cli;
 
+/// <summary>How a run ends, for the shell.</summary>
 internal static class ExitCode
 {
     public const int Success = 0;
@@ -26,9 +27,20 @@ internal static class ExitCode
         catch (Exception failure)
         {
             var (code, message) = Describe(failure);
-            Console.Error.WriteLine(
-                $"error: {string.Join('\n', Array.ConvertAll(message.Split('\n'), line => Quote.Visible(line)))}");
+            Tell(string.Join('\n', Array.ConvertAll(message.Split('\n'), line => Quote.Visible(line))));
             return code;
+        }
+    }
+
+    private static void Tell(string error)
+    {
+        try
+        {
+            Console.Error.WriteLine($"error: {error}");
+        }
+        catch (IOException)
+        {
+            // Standard error is on a full disk too, and the exit code must do.
         }
     }
 

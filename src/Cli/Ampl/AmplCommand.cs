@@ -20,7 +20,7 @@ internal static class AmplCommand
     private const string Flag = "-AMPL";
 
     /// <summary>Pyomo takes the first dotted number in it for the version.</summary>
-    public static string Banner => $"Parley {typeof(AmplCommand).Assembly.GetName().Version!.ToString(3)}";
+    public static string Banner => $"Parley {Release.Version}";
 
     public static bool IsCalledBy(string[] arguments) => arguments is ["-v"] || Array.IndexOf(arguments, Flag) >= 0;
 
@@ -44,16 +44,16 @@ internal static class AmplCommand
         var options = new OptionSet(command);
         var (quiet, relaxIntegers) = (options.Flag("--quiet", ""), options.Flag("--relax-integers", ""));
         var (solver, venue) = (SolverOptions.AddTo(options), VenueOptions.AddTo(options));
-        var parsed = AmplOptions.Parse(command, Environment.GetEnvironmentVariable("parley_options"), settings, Warn);
+        var parsed = AmplOptions.Parse(command, Environment.GetEnvironmentVariable("parley_options"), settings);
 
         var file = InputFile.Open(path);
         var input = ProblemReader.Read(file, new ReadOptions { RelaxIntegers = relaxIntegers(parsed) });
         var (solveOptions, place) = (solver(parsed), venue(parsed));
         var (display, tolerance) = (quiet(parsed) ? null : Displays.Open(), MethodOptions.SettingsOf(solveOptions).Tolerance);
         using var interruption = new Interruption();
+        var control = new SolveControl { Stop = interruption.Token };
         V1.Result SolveShowing(Action<V1.Progress>? show) =>
-            place.SolveAsync(
-                input, solveOptions, new SolveControl { OnProgress = show, Stop = interruption.Token }).GetAwaiter().GetResult();
+            place.SolveAsync(input, solveOptions, control with { OnProgress = show }).GetAwaiter().GetResult();
         var result = display is null ? SolveShowing(null) : display.Follow(tolerance, SolveShowing);
 
         var solution = SolWriter.Write(NlHeader.Read(file, []).Header, AmplAnswer.Of(result, input.Model));
@@ -61,6 +61,4 @@ internal static class AmplCommand
         Displays.Warn(result.Warnings);
         if (display is not null) Summary.ShowOutcome(new Answer(result, input, tolerance), display);
     }
-
-    private static void Warn(string warning) => Displays.Warn([warning]);
 }

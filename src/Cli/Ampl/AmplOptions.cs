@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Parley.Cli.Display;
 using Parley.Modeling;
 using Parley.Modeling.Text;
 
@@ -12,7 +13,7 @@ internal static class AmplOptions
     /// <summary>
     /// The arguments win over the environment. An unknown key is passed over with a warning: it may be Ipopt's.
     /// </summary>
-    public static ParseResult Parse(Command command, string? environment, string[] arguments, Action<string> warn)
+    public static ParseResult Parse(Command command, string? environment, string[] arguments)
     {
         var chosen = new Dictionary<string, string?>();
         var unknown = new HashSet<string>();
@@ -21,11 +22,10 @@ internal static class AmplOptions
             var (key, value) = FromIpopt(written, given);
             if (Find(command, key) is { } option) chosen[option.Name] = ArgumentFor(option, written, value);
             else if (key != "wantsol" && unknown.Add(key))
-                warn($"the option {Quote.Of(key)} is ignored{Suggestion(command, key)}");
+                Displays.Warn($"the option {Quote.Of(key)} is ignored{Suggestion(command, key)}");
         }
 
-        var parsed =
-            command.Parse([.. chosen.Values.OfType<string>()], new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var parsed = command.Parse([.. chosen.Values.OfType<string>()], new() { ResponseFileTokenReplacer = null });
         return parsed.Errors is [var error, ..] ? throw new ProblemException(error.Message) : parsed;
     }
 
@@ -59,9 +59,8 @@ internal static class AmplOptions
         _ => (key, value),
     };
 
-    private static Option? Find(Command command, string key) =>
-        command.Options.FirstOrDefault(
-            option => option.Name.Equals("--" + key.Replace('_', '-'), StringComparison.OrdinalIgnoreCase));
+    private static Option? Find(Command command, string key) => command.Options
+        .FirstOrDefault(option => option.Name.Equals("--" + key.Replace('_', '-'), StringComparison.OrdinalIgnoreCase));
 
     /// <summary>Gives null for a switch that is off.</summary>
     private static string? ArgumentFor(Option option, string key, string value) => (option, value.ToLowerInvariant()) switch

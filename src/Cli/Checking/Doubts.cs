@@ -31,9 +31,11 @@ internal sealed class Doubts(Model model)
             select $"the {range.Sort} span {powers:F0} powers of ten; other units may give more digits");
     }
 
-    private static string Listed(List<string> names) =>
-        string.Join(", ", names.Take(MostNamed))
-            + (names.Count > MostNamed ? $" and {Figures.Count(names.Count - MostNamed)} more" : "");
+    private static string Listed(List<string> names)
+    {
+        var rest = names.Count > MostNamed ? $" and {Figures.Count(names.Count - MostNamed)} more" : "";
+        return string.Join(", ", names.Take(MostNamed)) + rest;
+    }
 
     private void Examine(VariableUse variable)
     {
@@ -81,8 +83,8 @@ internal sealed class Doubts(Model model)
     /// <summary>Whether sign · a linear row is above sign · limit everywhere within the bounds.</summary>
     private static bool Exceeds(AgentModel agent, int row, int sign, double limit)
     {
-        var (linear, least, size) =
-            (agent.Functions.LinearPattern, sign * (agent.Functions.Constants[row] - limit), Math.Abs(limit));
+        var linear = agent.Functions.LinearPattern;
+        var (least, size) = (sign * (agent.Functions.Constants[row] - limit), Math.Abs(limit));
         for (var k = linear.Starts[row]; k < linear.Starts[row + 1]; k++)
         {
             var slope = sign * agent.Functions.LinearValues[k];

@@ -32,8 +32,8 @@ internal sealed class VariableUse(string? owner, string name)
                 if (!variables.IsShared[k] || !shared.TryGetValue(variables.Names[k], out var use))
                     all.Add(use = new VariableUse(variables.IsShared[k] ? null : agent.Name, variables.Names[k]));
                 if (variables.IsShared[k]) shared[use.Name] = use;
-                (uses[k], use.Lower, use.Upper) =
-                    (use, Math.Max(use.Lower, variables.Lower[k]), Math.Min(use.Upper, variables.Upper[k]));
+                (use.Lower, use.Upper) = (Math.Max(use.Lower, variables.Lower[k]), Math.Min(use.Upper, variables.Upper[k]));
+                uses[k] = use;
             }
             NoteOccurrences(agent, uses);
         }

@@ -36,14 +36,9 @@ internal static class AgentCommand
                 Threads = threads(parsed) ?? Environment.ProcessorCount,
                 OrchestratorName = orchestratorName(parsed) ?? ServerSettings.DefaultOrchestratorName,
             };
-            return RunAsync(settings, leashed(parsed)).GetAwaiter().GetResult();
+            Task<WebServer> StartAsync() => AgentServer.StartAsync(settings);
+            return leashed(parsed) ? ServerLife.Run(StartAsync, CancellationToken.None) : ServerLife.Run(StartAsync);
         });
         return command;
-    }
-
-    private static async Task<int> RunAsync(AgentSettings settings, bool isLeashed)
-    {
-        using var interruption = isLeashed ? null : new Interruption();
-        return await ServerOptions.ServeAsync(await AgentServer.StartAsync(settings), interruption?.Token ?? default);
     }
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Parley.Cli.Checking;
 using Parley.Cli.Display;
+using Parley.Cluster.Seam;
 using Parley.Modeling;
 using Parley.Modeling.Splitting;
 using Parley.Orchestrator;
@@ -16,15 +17,22 @@ internal static class CheckCommand
             "Validates a problem, and shows its sizes, its tree, what looks wrong and which methods apply. "
             + "Example: parley check model.mps --agents 4") { file };
         var options = new OptionSet(command);
-        var (agents, reading) = (SolverOptions.AddAgents(options), InputOptions.AddTo(options));
-        command.SetAction(parsed => Run(parsed.GetValue(file)!, reading(parsed), agents(parsed)));
+        var (method, agents) = (SolverOptions.AddMethod(options), SolverOptions.AddAgents(options));
+        var processes = options.Count("--processes", "N", "Shows the agents that N servers would get.");
+        var reading = InputOptions.AddTo(options);
+        command.SetAction(parsed =>
+        {
+            var solving = new V1.SolveOptions(agents(parsed)) { Method = method(parsed) };
+            MethodOptions.SettingsOf(solving);
+            return Run(parsed.GetValue(file)!, reading(parsed), solving, processes(parsed) ?? 1);
+        });
         return command;
     }
 
-    private static int Run(string file, ReadOptions reading, V1.SolveOptions options)
+    private static int Run(string file, ReadOptions reading, V1.SolveOptions options, int hosts)
     {
         var input = ProblemReader.Read(file, reading);
-        var grouped = Regrouping.Into(input, SolveSession.AgentCountFor(input, options, hosts: 1)).Model;
+        var grouped = Regrouping.Into(input, SolveSession.AgentCountFor(input, options, hosts)).Model;
         var layout = new Layout(grouped);
         List<string> doubts = [.. input.Warnings, .. Doubts.About(input.Model), .. layout.Doubts()];
 

@@ -25,16 +25,16 @@ internal static class CompareCommand
         var options = new OptionSet(command);
         var methods = options.List("--method", "NAME", "Runs only this method. May be repeated.");
         var outputs = OutputOptions.AddTo(options);
-        var (solver, venue, reading) =
-            (SolverOptions.AddTo(options, hasMethod: false), VenueOptions.AddTo(options), InputOptions.AddTo(options));
+        var solver = SolverOptions.AddTo(options, hasMethod: false);
+        var (venue, reading) = (VenueOptions.AddTo(options), InputOptions.AddTo(options));
         command.SetAction(parsed => Run(new Request(
-            parsed.GetValue(file)!, reading(parsed), solver(parsed), venue(parsed),
-            methods(parsed) is { Length: > 0 } names
-                ? [.. names.Select(MethodCatalog.Parse).Distinct()]
-                : MethodCatalog.Available,
+            parsed.GetValue(file)!, reading(parsed), solver(parsed), venue(parsed), MethodsNamed(methods(parsed)),
             outputs(parsed, parsed.GetValue(file)))));
         return command;
     }
+
+    private static IReadOnlyList<MethodKind> MethodsNamed(string[] names) =>
+        names.Length > 0 ? [.. names.Select(MethodCatalog.Parse).Distinct()] : MethodCatalog.Available;
 
     private static int Run(Request request)
     {

@@ -59,10 +59,10 @@ internal sealed class OptionSet(Command command, bool readsEnvironment = false)
         return parsed => text(parsed) is { } given ? CountOf(name, given, least) : null;
     }
 
-    public static int CountOf(string name, string text, int least) =>
+    public static int CountOf(string name, string text, int least, string other = "") =>
         int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var count) && count >= least
             ? count
-            : throw new ProblemException($"{name} must be a whole number of at least {least}, not {Quote.Of(text)}");
+            : throw new ProblemException($"{name} must be {other}a whole number of at least {least}, not {Quote.Of(text)}");
 
     private string? FromEnvironment(string name)
     {

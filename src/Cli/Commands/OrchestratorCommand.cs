@@ -25,14 +25,9 @@ internal static class OrchestratorCommand
             if (addresses.Length == 0) throw new ProblemException("give at least one --agent URL");
             if (patience(parsed) is { } seconds) MethodOptions.SettingsOf(new V1.SolveOptions { Patience = seconds });
 
-            return RunAsync(new OrchestratorSettings(common, addresses) { Patience = patience(parsed) }).GetAwaiter().GetResult();
+            var settings = new OrchestratorSettings(common, addresses) { Patience = patience(parsed) };
+            return ServerLife.Run(() => OrchestratorServer.StartAsync(settings));
         });
         return command;
-    }
-
-    private static async Task<int> RunAsync(OrchestratorSettings settings)
-    {
-        using var interruption = new Interruption();
-        return await ServerOptions.ServeAsync(await OrchestratorServer.StartAsync(settings), interruption.Token);
     }
 }

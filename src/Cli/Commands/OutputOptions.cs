@@ -12,8 +12,8 @@ internal static class OutputOptions
     {
         var output = options.Text("--output", "FILE",
             "Writes the result as JSON, or as a table if FILE ends in .csv; - is standard output.");
-        var report =
-            options.Text("--report", "FILE.html", "Writes a report with charts and searchable tables, which needs no network.");
+        var report = options.Text("--report", "FILE.html",
+            "Writes a report with charts and searchable tables, which needs no network.");
         var quiet = options.Flag("--quiet", "Prints only warnings and errors.");
         return (parsed, problemFile) => output(parsed)?.EndsWith(".html", StringComparison.OrdinalIgnoreCase) == true
             ? throw new ProblemException("--output writes JSON or CSV; for a page, use --report")

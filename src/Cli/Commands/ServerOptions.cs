@@ -1,20 +1,14 @@
 using System.CommandLine;
 using Microsoft.Extensions.Logging;
 using Parley.Cluster.Seam;
-using Parley.Cluster.Security;
 using Parley.Cluster.Serving;
 using Parley.Modeling;
 
 namespace Parley.Cli.Commands;
 
-/// <summary>
-/// What the two server commands share: their options, and a server's life from its announcement to its draining.
-/// </summary>
+/// <summary>The options that the two server commands share.</summary>
 internal static class ServerOptions
 {
-    /// <summary>Starts the one line that a server prints on standard output.</summary>
-    public const string Announcement = "listening on ";
-
     /// <returns>Reads the settings, given the name that the server goes by if it has one.</returns>
     public static Func<ParseResult, string?, ServerSettings> AddTo(OptionSet options)
     {
@@ -22,20 +16,19 @@ internal static class ServerOptions
         var tls = options.Text("--tls", "DIR", "Mutual TLS, with tls.crt, tls.key and ca.crt from this folder.");
         var insecure = options.Flag("--insecure", "Allows listening beyond loopback without TLS.");
         var probes = options.Text("--probes", "URL", "A second port, without TLS, that answers only GET /healthz.");
-        var maxSolves = options.Count(
-            "--max-solves", "N", $"The most solves at once. The default is {ServerSettings.DefaultMaxSolves}.");
-        var maxMessage = options.Count(
-            "--max-message", "MIB", $"The largest message taken in. The default is {ServerSettings.DefaultMaxMessageMebibytes}.");
-        var maxMemory = options.Count(
-            "--max-memory", "MIB", "Refuses new solves above this heap size. The default is 3/4 of what there is.");
-        var drain = options.Number(
-            "--drain", "SECONDS",
+        var maxSolves = options.Count("--max-solves", "N",
+            $"The most solves at once. The default is {ServerSettings.DefaultMaxSolves}.");
+        var maxMessage = options.Count("--max-message", "MIB",
+            $"The largest message taken in. The default is {ServerSettings.DefaultMaxMessageMebibytes}.");
+        var maxMemory = options.Count("--max-memory", "MIB",
+            "Refuses new solves above this heap size. The default is 3/4 of what there is.");
+        var drain = options.Number("--drain", "SECONDS",
             $"How long solves may go on after SIGTERM. The default is {ServerSettings.DefaultDrainSeconds}.");
-        var logLevel = options.Text(
-            "--log-level", "information|warning|error|none", "What to log, as JSON lines on standard error.");
+        var logLevel = options.Text("--log-level", "information|warning|error|none",
+            "What to log, as JSON lines on standard error.");
         return (parsed, name) =>
         {
-            var dialing = DialingOf(tls(parsed), name);
+            var dialing = Dialing.Of(tls(parsed), name);
             var url = listen(parsed) ?? throw new ProblemException("give --listen URL, such as http://127.0.0.1:7000");
             return new ServerSettings(Address.Parse(url, dialing.Tls is not null))
             {
@@ -49,30 +42,6 @@ internal static class ServerOptions
                 LogLevel = LevelOf(logLevel(parsed)),
             };
         };
-    }
-
-    /// <summary>
-    /// The folder is a party's own, or the one that <c>certificates</c> made, with a folder of that party's name in it.
-    /// </summary>
-    public static Dialing DialingOf(string? tlsFolder, string? party)
-    {
-        if (tlsFolder is null) return new Dialing(Tls: null);
-
-        var isParent = party is not null && !File.Exists(Path.Combine(tlsFolder, TlsFolder.CertificateFile))
-            && Directory.Exists(Path.Combine(tlsFolder, party));
-        return new Dialing(new TlsFolder(isParent ? Path.Combine(tlsFolder, party!) : tlsFolder));
-    }
-
-    /// <summary>Announces a server, and serves until told to stop.</summary>
-    public static async Task<int> ServeAsync(WebServer server, CancellationToken stop)
-    {
-        await using (server)
-        {
-            Console.WriteLine(Announcement + Address.TextOf(server.Url));
-            await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            await server.DrainAsync();
-        }
-        return ExitCode.Success;
     }
 
     private static LogLevel LevelOf(string? name) => name switch

@@ -8,12 +8,10 @@ internal static class SolverOptions
 {
     public static Func<ParseResult, V1.SolveOptions> AddTo(OptionSet options, bool hasMethod = true)
     {
-        var method = hasMethod
-            ? options.Text("--method", "NAME", "The method; `parley check` lists them. The default is auto.")
-            : null;
+        var method = hasMethod ? AddMethod(options) : _ => "";
         var withAgents = AddAgents(options);
-        var tolerance =
-            options.Number("--tolerance", "EPS", "How closely the optimality conditions must hold. The default is 1e-8.");
+        var tolerance = options.Number("--tolerance", "EPS",
+            "How closely the optimality conditions must hold. The default is 1e-8.");
         var maxIterations = options.Count("--max-iterations", "N", "Stops after this many iterations.", least: 0);
         var timeLimit = options.Number("--time-limit", "SECONDS", "Starts no iteration after this time.");
         var patience = options.Number("--patience", "SECONDS", "How long to wait for an agent that is away. The default is 30.");
@@ -21,7 +19,7 @@ internal static class SolverOptions
         return parsed =>
         {
             var chosen = withAgents(parsed);
-            chosen.Method = method?.Invoke(parsed) ?? "";
+            chosen.Method = method(parsed);
             if (tolerance(parsed) is { } epsilon) chosen.Tolerance = epsilon;
             if (maxIterations(parsed) is { } iterations) chosen.MaxIterations = iterations;
             if (timeLimit(parsed) is { } limit) chosen.TimeLimit = limit;
@@ -32,6 +30,12 @@ internal static class SolverOptions
         };
     }
 
+    public static Func<ParseResult, string> AddMethod(OptionSet options)
+    {
+        var method = options.Text("--method", "NAME", "The method; `parley check` lists them. The default is auto.");
+        return parsed => method(parsed) ?? "";
+    }
+
     public static Func<ParseResult, V1.SolveOptions> AddAgents(OptionSet options)
     {
         var agents = options.Text("--agents", "N|all", "Merges or partitions the input into N agents, or keeps all its own.");
@@ -39,7 +43,7 @@ internal static class SolverOptions
         {
             null => new V1.SolveOptions(),
             "all" => new V1.SolveOptions { AllAgents = true },
-            var count => new V1.SolveOptions { Agents = OptionSet.CountOf("--agents", count, least: 1) },
+            var count => new V1.SolveOptions { Agents = OptionSet.CountOf("--agents", count, least: 1, other: "`all` or ") },
         };
     }
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
-using Parley.Cluster;
+using Parley.Cli.Display;
+using Parley.Cli.Output;
 using Parley.Modeling;
 using Parley.Modeling.Formats.Json;
 using Parley.Modeling.Splitting;
@@ -12,19 +13,20 @@ internal static class SplitCommand
 
     public static Command Create()
     {
-        var file = new Argument<string>("FILE") { Description = "The problem." };
+        var file = new Argument<string>("FILE") { Description = SolveCommand.FileDescription };
         var command = new Command("split",
             "Writes one file for each agent, for `agent --problem`. Example: parley split plants.json --into pieces") { file };
         var options = new OptionSet(command);
         var into = options.Text("--into", "DIR", "Where the files go, each as NAME.json.");
-        var agents = options.Count("--agents", "N", "Merges or partitions the input into N agents first.");
-        var reading = InputOptions.AddTo(options);
+        var (agents, reading) = (SolverOptions.AddAgents(options), InputOptions.AddTo(options));
         command.SetAction(parsed =>
         {
             var folder = into(parsed) ?? throw new ProblemException("give --into DIR");
-            var input = ProblemReader.Read(parsed.GetValue(file)!, reading(parsed));
-            foreach (var warning in input.Warnings) Console.Error.WriteLine($"warning: {warning}");
-            Write(PiecesOf(input, agents(parsed)), folder);
+            var source = parsed.GetValue(file)!;
+            int? count = agents(parsed) is { HasAgents: true } given ? given.Agents : null;
+            var input = ProblemReader.Read(source, reading(parsed));
+            Displays.Warn(input.Warnings);
+            Write([.. PiecesOf(input, count)], folder, source);
             return ExitCode.Success;
         });
         return command;
@@ -43,18 +45,28 @@ internal static class SplitCommand
         return Enumerable.Range(0, model.Agents.Count).Select(agent => ProblemWriter.ToProblem(model, agent));
     }
 
-    private static void Write(IEnumerable<V1.Problem> pieces, string folder)
+    /// <summary>Writes nothing if any piece would replace the file that it came from.</summary>
+    private static void Write(V1.Problem[] pieces, string folder, string source)
     {
+        if (File.Exists(folder)) throw new ProblemException($"--into {folder}: that is a file, not a folder");
+
         Directory.CreateDirectory(folder);
-        var taken = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
-        foreach (var piece in pieces)
+        var files = PathsOf(pieces, folder).Select(path => (path, Destination.Of("--into", path, source)!)).ToList();
+        foreach (var (piece, (path, destination)) in pieces.Zip(files))
         {
-            var stem = FileNameOf(piece.Agents[0].Name);
+            destination.Write(stream => ProblemJsonWriter.Write(piece, stream));
+            Console.WriteLine(path);
+        }
+    }
+
+    private static IEnumerable<string> PathsOf(V1.Problem[] pieces, string folder)
+    {
+        var taken = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
+        foreach (var stem in pieces.Select(piece => FileNameOf(piece.Agents[0].Name)))
+        {
             var name = stem;
             for (var copy = 2; !taken.Add(name); copy++) name = $"{stem}-{copy}";
-            var path = Path.Combine(folder, $"{name}.json");
-            AtomicFile.Write(path, stream => ProblemJsonWriter.Write(piece, stream));
-            Console.WriteLine(path);
+            yield return Path.Combine(folder, $"{name}.json");
         }
     }
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
+using Parley.Cluster;
 using Parley.Numerics;
 
 namespace Parley.Cli.Commands;
@@ -11,8 +12,7 @@ internal sealed class VersionAction : SynchronousCommandLineAction
 
     public override int Invoke(ParseResult parseResult)
     {
-        Console.WriteLine(
-            $"parley {typeof(VersionAction).Assembly.GetName().Version!.ToString(3)}, {VectorWidth.Bits}-bit vectors");
+        Console.WriteLine($"parley {Release.Version}, {VectorWidth.Bits}-bit vectors");
         return ExitCode.Success;
     }
 }

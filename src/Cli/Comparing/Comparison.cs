@@ -18,7 +18,7 @@ internal sealed class Comparison
 
     public TextTable Table()
     {
-        var table = new TextTable(2, "method", "status", "objective", "agents", "iterations", "inner", "hops", "bytes", "time");
+        var table = new TextTable(2, "method", "status", "objective", "agents", "iter", "inner", "hops", "bytes", "time");
         foreach (var (result, _) in Runs)
         {
             var traffic = result.Communication;

@@ -3,6 +3,7 @@ using Parley.Modeling.Text;
 
 namespace Parley.Cli.Display;
 
+/// <summary>The ways to the user's screen.</summary>
 internal static class Displays
 {
     /// <summary>The display on standard output, or on standard error where standard output carries a result.</summary>
@@ -13,7 +14,7 @@ internal static class Displays
         return isPiped || Environment.GetEnvironmentVariable("TERM") == "dumb" ? new PlainDisplay(writer) : OpenTerminal(writer);
     }
 
-    public static void Warn(IEnumerable<string> warnings)
+    public static void Warn(params IEnumerable<string> warnings)
     {
         foreach (var warning in warnings) Console.Error.WriteLine($"warning: {Quote.Visible(warning)}");
     }

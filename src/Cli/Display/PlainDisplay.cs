@@ -15,16 +15,9 @@ internal sealed class PlainDisplay(TextWriter output) : IDisplay
     {
         if (table.Rows.Count == 0) return;
 
-        List<string[]> lines = table.Headings.Length > 0 ? [table.Headings, .. table.Rows] : table.Rows;
-        var widths = new int[lines[0].Length];
-        foreach (var cells in lines)
-        {
-            for (var column = 0; column < cells.Length; column++)
-                widths[column] = Math.Max(widths[column], Math.Min(cells[column].Length, WidestColumn));
-        }
-
+        var widths = table.Widths();
         var text = new StringBuilder().AppendLine();
-        foreach (var cells in lines) text.AppendLine(Padded(cells, widths, table.WordColumns));
+        foreach (var cells in table.Lines) text.AppendLine(Padded(cells, widths, table.WordColumns));
         if (table.Note is not null) text.AppendLine(Quote.Visible(table.Note));
         output.Write(text.ToString());
     }
@@ -51,9 +44,10 @@ internal sealed class PlainDisplay(TextWriter output) : IDisplay
     {
         var padded = new string[cells.Length];
         for (var column = 0; column < cells.Length; column++)
-            padded[column] = column < wordColumns
-                ? cells[column].PadRight(widths[column])
-                : cells[column].PadLeft(widths[column]);
+        {
+            var width = Math.Min(widths[column], WidestColumn);
+            padded[column] = column < wordColumns ? cells[column].PadRight(width) : cells[column].PadLeft(width);
+        }
         return string.Join("  ", padded).TrimEnd();
     }
 }

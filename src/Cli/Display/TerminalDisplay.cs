@@ -30,9 +30,7 @@ internal sealed class TerminalDisplay : IDisplay
     {
         if (table.Rows.Count == 0) return;
 
-        var grid = new Grid();
-        for (var column = 0; column < table.Rows[0].Length; column++)
-            grid.AddColumn(new GridColumn { Alignment = column < table.WordColumns ? Justify.Left : Justify.Right });
+        var grid = GridFor(table);
         if (table.Headings.Length > 0) grid.AddRow([.. table.Headings.Select(heading => new Text(heading, StyleOf(Tone.Faint)))]);
         foreach (var cells in table.Rows)
         {
@@ -62,6 +60,22 @@ internal sealed class TerminalDisplay : IDisplay
     private static string LineOf(V1.Progress progress) =>
         $"{progress.Iteration,3}: {progress.Objective,11:g6}  primal {progress.Residuals.Primal:0e+00}  "
         + $"dual {progress.Residuals.Dual:0e+00}  gap {progress.Residuals.Gap:0e+00}";
+
+    /// <summary>A table of figures that is too wide for the window loses its padding before any cell is broken.</summary>
+    private Grid GridFor(TextTable table)
+    {
+        var (grid, widths) = (new Grid(), table.Widths());
+        var isTight = table.WordColumns < widths.Length && widths.Sum() + 2 * (widths.Length - 1) > _console.Profile.Width;
+        for (var column = 0; column < widths.Length; column++)
+        {
+            grid.AddColumn(new GridColumn
+            {
+                Alignment = column < table.WordColumns ? Justify.Left : Justify.Right,
+                Padding = new Padding(0, 0, column == widths.Length - 1 ? 0 : isTight ? 1 : 2, 0),
+            });
+        }
+        return grid;
+    }
 
     private Style StyleOf(Tone tone) => tone switch
     {

@@ -16,9 +16,23 @@ internal sealed class TextTable(int wordColumns, params string[] headings)
     /// <summary>A remark below the table, or null.</summary>
     public string? Note { get; set; }
 
+    /// <summary>The headings, if there are any, and the rows.</summary>
+    public List<string[]> Lines => headings.Length > 0 ? [headings, .. Rows] : Rows;
+
     public static TextTable OfFacts() => new(wordColumns: 2);
 
     public void Add(params string[] cells) => Rows.Add(Array.ConvertAll(cells, cell => Quote.Visible(cell)));
+
+    /// <summary>The length of each column's longest cell.</summary>
+    public int[] Widths()
+    {
+        var widths = new int[Rows[0].Length];
+        foreach (var cells in Lines)
+        {
+            for (var column = 0; column < cells.Length; column++) widths[column] = Math.Max(widths[column], cells[column].Length);
+        }
+        return widths;
+    }
 
     /// <summary>Says how many rows there would be in all, if that is more than it has.</summary>
     public TextTable OutOf(int total)

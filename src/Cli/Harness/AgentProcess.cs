@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Parley.Cli.Commands;
 using Parley.Cluster.Seam;
 using Parley.Cluster.Serving;
+using Parley.Modeling;
 using Parley.Orchestrator.Remote;
 
 namespace Parley.Cli.Harness;
@@ -16,7 +17,7 @@ internal sealed class AgentProcess : IAsyncDisposable
 
     private readonly string _name;
     private readonly int _threads;
-    private readonly DirectoryInfo _state = Directory.CreateTempSubdirectory("parley-");
+    private readonly DirectoryInfo _state = NewStateFolder();
     private readonly TaskCompletionSource<AgentLink> _ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly CancellationTokenSource _stopping = new();
     private readonly Task _supervision;
@@ -50,20 +51,34 @@ internal sealed class AgentProcess : IAsyncDisposable
         if (Directory.Exists(_state.FullName)) _state.Delete(recursive: true);
     }
 
+    private static DirectoryInfo NewStateFolder()
+    {
+        try
+        {
+            return Directory.CreateTempSubdirectory("parley-");
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            throw new ProblemException($"--processes cannot make a folder in {Path.GetTempPath()} (TMPDIR): {failure.Message}");
+        }
+    }
+
     private async Task SuperviseAsync()
     {
         try
         {
             for (var failedStarts = 0; failedStarts < MostFailedStarts && !_stopping.IsCancellationRequested;)
                 failedStarts = await LiveAsync() ? 0 : failedStarts + 1;
-            _ready.TrySetException(new ClusterException(ClusterFault.Unavailable, $"agent {_name} exits before it listens"));
+            Fail("exits before it listens");
         }
         catch (System.ComponentModel.Win32Exception failure)
         {
-            _ready.TrySetException(
-                new ClusterException(ClusterFault.Unavailable, $"agent {_name} cannot start: {failure.Message}"));
+            Fail($"cannot start: {failure.Message}");
         }
     }
+
+    private void Fail(string cause) =>
+        _ready.TrySetException(new ClusterException(ClusterFault.Unavailable, $"agent {_name} {cause}"));
 
     /// <summary>One life of the child.</summary>
     /// <returns>Whether it got as far as listening.</returns>
@@ -72,8 +87,8 @@ internal sealed class AgentProcess : IAsyncDisposable
         using var child = Process.Start(StartInfo())!;
         await using var ending = _stopping.Token.Register(child.Kill);
         var announcement = await child.StandardOutput.ReadLineAsync();
-        var listens = announcement?.StartsWith(ServerOptions.Announcement, StringComparison.Ordinal) == true;
-        if (listens) Follow(new Uri(announcement![ServerOptions.Announcement.Length..]));
+        var listens = announcement?.StartsWith(ServerLife.Announcement, StringComparison.Ordinal) == true;
+        if (listens) Follow(new Uri(announcement![ServerLife.Announcement.Length..]));
         else child.Kill();
 
         await child.WaitForExitAsync();

@@ -5,9 +5,7 @@ namespace Parley.Cli.Output;
 
 /// <summary>A result beside the problem that it answers: what the summary, the CSV file and the report are made from.</summary>
 /// <param name="result">The result.</param>
-/// <param name="input">
-/// Null where the agents hold their own problems. Then the result has only shared values and couplings.
-/// </param>
+/// <param name="input">Null where the agents hold their own problems. Then the result has shared values and no prices.</param>
 /// <param name="tolerance">What the solve aimed for.</param>
 internal sealed class Answer(V1.Result result, LoadedModel? input, double tolerance)
 {
@@ -33,9 +31,8 @@ internal sealed class Answer(V1.Result result, LoadedModel? input, double tolera
     /// Whether an entry is at a limit that has a price. An interior method leaves every slack and every price a little above 0,
     /// and their product near the tolerance, so its square root parts the two cases.
     /// </summary>
-    public bool Binds(Entry entry) => input is null
-        ? Math.Abs(entry.Price) > Math.Sqrt(tolerance)
-        : entry.Slack <= Math.Sqrt(tolerance) && Math.Abs(entry.Price) > tolerance * Math.Min(1, Math.Abs(result.Objective));
+    public bool Binds(Entry entry) =>
+        entry.Slack <= Math.Sqrt(tolerance) && Math.Abs(entry.Price) > tolerance * Math.Min(1, Math.Abs(result.Objective));
 
     private List<Entry> ListEntries()
     {
@@ -61,18 +58,17 @@ internal sealed class Answer(V1.Result result, LoadedModel? input, double tolera
 
     private IEnumerable<Entry> Couplings()
     {
-        var rows = input?.Model.Couplings.ToDictionary(row => row.Name);
-        foreach (var (name, coupling) in result.Couplings)
+        foreach (var row in input?.Model.Couplings ?? [])
         {
-            var row = rows?[name] ?? new CouplingRow(name, double.NegativeInfinity, double.PositiveInfinity);
-            yield return new Entry(EntryKind.Coupling, "", name, coupling.Value, row.Lower, row.Upper, coupling.Dual);
+            var coupling = result.Couplings[row.Name];
+            yield return new Entry(EntryKind.Coupling, "", row.Name, coupling.Value, row.Lower, row.Upper, coupling.Dual);
         }
     }
 
     private static IEnumerable<Entry> SharedBy(V1.AgentResult agent)
     {
         foreach (var (name, value) in agent.Variables)
-            yield return new Entry(EntryKind.Shared, "", name, value, double.NegativeInfinity, double.PositiveInfinity, 0);
+            yield return new(EntryKind.Shared, "", name, value, double.NegativeInfinity, double.PositiveInfinity, double.NaN);
     }
 
     private static IEnumerable<Entry> EntriesOf(AgentModel model, V1.AgentResult agent)
@@ -89,7 +85,9 @@ internal sealed class Answer(V1.Result result, LoadedModel? input, double tolera
 
         var values = PlainEvaluation.Values(model.Functions, point);
         for (var k = 0; k < rows.Count; k++)
-            yield return new Entry(EntryKind.Row, agent.Name, rows.Names[k], values[k], rows.Lower[k], rows.Upper[k],
-                agent.Duals[rows.Names[k]]);
+        {
+            var price = agent.Duals[rows.Names[k]];
+            yield return new Entry(EntryKind.Row, agent.Name, rows.Names[k], values[k], rows.Lower[k], rows.Upper[k], price);
+        }
     }
 }

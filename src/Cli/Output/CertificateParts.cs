@@ -5,7 +5,7 @@ internal sealed record CertificatePart(string Kind, string Agent, string Name, d
 
 internal static class CertificateParts
 {
-    /// <summary>The parts of a result's certificate, the heaviest first. None if it has no certificate.</summary>
+    /// <summary>The parts of a result's certificate, the heaviest first. Only ratios matter, so it is scaled to ±1.</summary>
     public static IEnumerable<CertificatePart> Of(V1.Result result)
     {
         if (result.Certificate is not { } certificate) return [];
@@ -14,7 +14,8 @@ internal static class CertificateParts
             PartsOf("conflicting row", agent.Name, agent.Duals)
                 .Concat(PartsOf("conflicting bound", agent.Name, agent.ReducedCosts))
                 .Concat(PartsOf("ray", agent.Name, agent.Variables))));
-        return parts.OrderByDescending(part => Math.Abs(part.Weight));
+        var sorted = parts.OrderByDescending(part => Math.Abs(part.Weight)).ToList();
+        return sorted.Select(part => part with { Weight = part.Weight / Math.Abs(sorted[0].Weight) });
     }
 
     private static IEnumerable<CertificatePart> PartsOf(string kind, string agent, IDictionary<string, double> weights) =>

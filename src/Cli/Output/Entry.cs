@@ -15,7 +15,7 @@ internal enum EntryKind
 /// <param name="Value">A variable's value, or the left side of a row.</param>
 /// <param name="Lower">Infinite where there is no such limit, or it is not at hand.</param>
 /// <param name="Upper">Likewise.</param>
-/// <param name="Price">The change in the optimal objective per unit of the limit that binds.</param>
+/// <param name="Price">The change in the optimal objective per unit of the limit that binds. NaN if private.</param>
 internal sealed record Entry(EntryKind Kind, string Agent, string Name, double Value, double Lower, double Upper, double Price)
 {
     private static readonly string[] KindNames = ["variable", "shared", "row", "coupling"];

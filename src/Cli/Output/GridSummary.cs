@@ -14,11 +14,13 @@ internal static class GridSummary
     private static TextTable Regions(GridState grid)
     {
         var table = new TextTable(1, grid.RegionKind, "buses", "load MW", "generation MW", "voltage p.u.", "price $/MWh");
-        var regions = grid.Buses.GroupBy(bus => $"{bus.Region}").OrderBy(region => region.Key.PadLeft(10), StringComparer.Ordinal)
-            .ToList();
+        var regions = grid.Buses.GroupBy(bus => bus.Region).OrderBy(region => region.Key).ToList();
         foreach (var buses in regions.Take(Summary.MostRows))
         {
-            table.Add(buses.Key, Figures.Count(buses.Count()), $"{buses.Sum(bus => bus.Load):F1}",
+            table.Add(
+                $"{buses.Key}",
+                Figures.Count(buses.Count()),
+                $"{buses.Sum(bus => bus.Load):F1}",
                 $"{buses.Sum(bus => bus.Generation):F1}",
                 $"{buses.Min(bus => bus.Voltage):F3} to {buses.Max(bus => bus.Voltage):F3}",
                 $"{buses.Min(bus => bus.Price):F2} to {buses.Max(bus => bus.Price):F2}");

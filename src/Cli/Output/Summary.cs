@@ -70,6 +70,7 @@ internal static class Summary
 
         foreach (var agent in agents.Take(MostRows))
             table.Add(agent.Name, agent.HasObjective ? Figures.Value(agent.Objective) : "private");
+        if (answer.Input is null) table.Note = "each agent has its own values and prices in result.json, under its --state";
         return table.OutOf(agents.Count);
     }
 
@@ -97,8 +98,7 @@ internal static class Summary
         {
             var limit = entry.Value - entry.Lower < entry.Upper - entry.Value ? entry.Lower : entry.Upper;
             var name = entry.IsVariable ? $"bound on {entry.Name}" : entry.Name;
-            table.Add(name, OwnerOf(entry), Figures.Value(double.IsFinite(limit) ? limit : entry.Value),
-                Figures.Value(entry.Price));
+            table.Add(name, OwnerOf(entry), Figures.Value(limit), Figures.Value(entry.Price));
         }
         return table.OutOf(binding.Count);
     }

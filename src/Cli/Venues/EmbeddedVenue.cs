@@ -4,6 +4,7 @@ using Parley.Orchestrator;
 
 namespace Parley.Cli.Venues;
 
+/// <summary>Runs the agents in this process.</summary>
 internal sealed class EmbeddedVenue(int threads) : IVenue
 {
     public async Task<V1.Result> SolveAsync(LoadedModel? input, V1.SolveOptions options, SolveControl control)

@@ -1,3 +1,4 @@
+using Parley.Cli.Display;
 using Parley.Cli.Harness;
 using Parley.Cluster.Seam;
 using Parley.Modeling;
@@ -17,8 +18,7 @@ internal sealed class HarnessVenue(int processes, int threads) : IVenue
     public async Task<V1.Result> SolveAsync(LoadedModel? input, V1.SolveOptions options, SolveControl control)
     {
         if (processes > MostProcesses)
-            throw new ProblemException(
-                $"--processes may be {MostProcesses} at most; one process can host any number of --agents");
+            throw new ProblemException($"--processes may be {MostProcesses} at most; each can host any number of --agents");
 
         var patience = MethodOptions.PatienceOf(options) + processes * StartAllowance;
         var children = new List<AgentProcess>();
@@ -27,7 +27,7 @@ internal sealed class HarnessVenue(int processes, int threads) : IVenue
             for (var index = 1; index <= processes; index++)
                 children.Add(new AgentProcess($"process-{index}", Math.Max(1, threads / processes)));
             var links = await Task.WhenAll(children.Select(child => child.AwaitStartAsync(patience, control.Stop)));
-            var pacing = new Pacing { OnOutage = cause => Console.Error.WriteLine($"warning: {cause}; trying to go on") };
+            var pacing = new Pacing { OnOutage = cause => Displays.Warn($"{cause}; trying to go on") };
             await using var solve = new ClusterSolve(links, options, pacing, ClusterSolve.NewId());
             return await solve.SolveAsync(input, control);
         }

@@ -25,6 +25,24 @@ public sealed class CheckTests
     }
 
     [Theory]
+    [InlineData("--method", "aladin")]
+    [InlineData("--processes", "2")]
+    public async Task Check_shows_the_agents_that_a_solve_with_the_same_options_runs(string option, string value)
+    {
+        using var scratch = new Scratch();
+        var links = Enumerable.Range(1, 12).Select(k => $" link{k}: x{k - 1} + x{k} >= {k}\n");
+        var model = scratch.Write("chain.lp", $"minimize\n x0 + x12\nsubject to\n{string.Concat(links)}end\n");
+        using var check = ChildProcess.Parley("check", model, option, value);
+        using var solve = ChildProcess.Parley("solve", model, option, value, "--max-iterations", "0", "--output", "-");
+
+        await solve.ExitAsync();
+        var agents = V1.Result.Parser.ParseJson(solve.Output).Communication.Agents;
+
+        Assert.True(agents > 1);
+        Assert.Contains($"solved as | {agents} agents", Lines(await check.SucceedAsync()));
+    }
+
+    [Theory]
     [InlineData("x^2", "x <= 1", "variables that nothing uses: 'y'")]
     [InlineData("x^2 - y", "x <= 1", "variables that improve the objective with nothing to stop them: 'y'")]
     [InlineData("y", "x - y >= 3", "rows that cannot hold within the bounds, which make the problem infeasible: 'row'")]

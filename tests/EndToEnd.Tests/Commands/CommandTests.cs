@@ -1,8 +1,6 @@
 using System.Text.Json;
-using Parley.Cli.Output;
 using Parley.EndToEnd.Tests.Rig;
 using Parley.Methods;
-using Parley.Modeling;
 using static Parley.EndToEnd.Tests.Commands.Solved;
 
 namespace Parley.EndToEnd.Tests.Commands;
@@ -50,6 +48,9 @@ public sealed class CommandTests
     [InlineData("example cart", "did you mean 'carts'?")]
     [InlineData("solve plants.json --output report.html", "use --report")]
     [InlineData("check", "give FILE")]
+    [InlineData("help slove", "did you mean 'solve'?")]
+    [InlineData("solve plants.json --output --quiet", "--output needs a value")]
+    [InlineData("agent --listen 7001", "'7001' is not a server's URL")]
     [InlineData("solve plants.json --output ./plants.json", "already uses that file")]
     public async Task Bad_usage_gets_exit_code_2_and_advice(string arguments, string advice)
     {
@@ -72,7 +73,7 @@ public sealed class CommandTests
         Assert.Equal(MethodCatalog.Available.Select(MethodCatalog.NameOf).Except(refused),
             results.Select(result => result.GetProperty("method").GetString()));
         Assert.All(results, result => Assert.Equal(75.5, result.GetProperty("objective").GetDouble(), 1e-4));
-        Assert.Contains("method | status | objective | agents | iterations | inner | hops | bytes | time", Lines(compare.Errors));
+        Assert.Contains("method | status | objective | agents | iter | inner | hops | bytes | time", Lines(compare.Errors));
     }
 
     [Fact]
@@ -99,19 +100,9 @@ public sealed class CommandTests
     public async Task A_terminal_gets_a_live_line_and_colour_unless_it_is_declined_and_names_stay_text(
         string noColour, bool hasColour)
     {
-        Skip.IfNot(OperatingSystem.IsLinux() && ChildProcess.Find("script") is not null, "util-linux's script is not installed");
         using var scratch = new Scratch();
-        var environment = new Dictionary<string, string>
-        {
-            ["TERM"] = "xterm",
-            ["NO_COLOR"] = noColour,
-            ["PROGRAM"] = ChildProcess.ParleyCommand[1],
-            ["PROBLEM"] = scratch.Write("names.json", HostileNames),
-        };
-        using var terminal = new ChildProcess(
-            ["script", "-qec", "stty cols 100 rows 50; dotnet \"$PROGRAM\" solve \"$PROBLEM\"", "/dev/null"], environment);
 
-        var screen = await terminal.SucceedAsync();
+        var screen = await OnTerminalAsync(100, noColour, "solve", scratch.Write("names.json", HostileNames));
 
         Assert.Matches(@"primal \de[-+]\d\d", screen);
         Assert.Contains("[red]a;@b", screen);
@@ -119,32 +110,21 @@ public sealed class CommandTests
         Assert.Equal(hasColour, System.Text.RegularExpressions.Regex.IsMatch(screen, "\e\\[[0-9;]+m"));
     }
 
-    [Fact]
-    public void An_earlier_result_is_whole_while_the_next_is_written_and_after_the_disk_fills()
+    [SkippableFact]
+    public async Task A_comparison_fits_a_terminal_of_eighty_columns()
     {
-        using var scratch = new Scratch();
-        var path = scratch.Write("result.json", "earlier");
+        var screen = await OnTerminalAsync(80, "1", "compare", Example("two-plants"));
 
-        var failure = Assert.Throws<ProblemException>(() => Destination.Of("--output", path)!.Write(stream =>
-        {
-            stream.Write(new byte[1 << 20]);
-            stream.Flush();
-            Assert.Equal("earlier", File.ReadAllText(path));
-            throw new IOException("No space left on device");
-        }));
-
-        Assert.Contains("No space left", failure.Message);
-        Assert.Equal("earlier", File.ReadAllText(Assert.Single(Directory.GetFiles(scratch.Root))));
+        Assert.Matches(@"ipm-admm-inexact +optimal +75.5 +2 .* s\r?\n", screen);
     }
 
-    [SkippableFact]
-    public async Task The_summary_is_still_shown_when_the_result_cannot_be_written()
+    private static async Task<string> OnTerminalAsync(int columns, string noColour, string command, string problem)
     {
-        Skip.IfNot(File.Exists("/dev/full"), "there is no device that is always full");
-        using var solve = ChildProcess.Parley("solve", Example("two-plants"), "--output", "/dev/full");
-
-        Assert.Equal(2, await solve.ExitAsync());
-        Assert.Contains("--output /dev/full: it cannot be written", solve.Errors);
-        Assert.Contains("optimal", Lines(solve.Output));
+        Skip.IfNot(OperatingSystem.IsLinux() && ChildProcess.Find("script") is not null, "util-linux's script is not installed");
+        var environment = new Dictionary<string, string> { ["TERM"] = "xterm", ["NO_COLOR"] = noColour, ["PROBLEM"] = problem };
+        var parley = string.Join(' ', ChildProcess.ParleyCommand.Select(word => $"'{word}'"));
+        using var terminal = new ChildProcess(
+            ["script", "-qec", $"stty cols {columns} rows 50; {parley} {command} \"$PROBLEM\"", "/dev/null"], environment);
+        return await terminal.SucceedAsync();
     }
 }

@@ -79,6 +79,30 @@ public sealed class SummaryTests
     }
 
     [Fact]
+    public async Task The_weights_of_a_conflict_are_shown_in_proportion_to_the_heaviest()
+    {
+        var answer = await AnswerAsync(Read(Sharing("'minimize': 'x^2'", Rows("x >= 5", "2*x <= 8"))));
+
+        // The first row less half the second gives 0 >= 1.
+        Assert.Equal([1, -0.5], CertificateParts.Of(answer.Result).Take(2).Select(part => Math.Round(part.Weight, 3)));
+    }
+
+    [Fact]
+    public void A_price_that_stays_with_the_agents_is_left_empty_and_the_summary_says_where_it_is()
+    {
+        V1.AgentResult Part(string name) => new() { Name = name, Variables = { ["pipe"] = 1 } };
+        var result = new V1.Result { Status = V1.Status.Optimal, Residuals = new(), Seconds = new(), Communication = new() };
+        result.Agents.AddRange([Part("north"), Part("south")]);
+        var answer = new Answer(result, input: null, 1e-8);
+        using var csv = new MemoryStream();
+
+        ResultCsv.Write(answer, csv);
+
+        Assert.EndsWith("shared,,pipe,1,,,\r\n", System.Text.Encoding.UTF8.GetString(csv.ToArray()));
+        Assert.Contains(Shown(display => Summary.Show(answer, display)), line => line.Contains("result.json"));
+    }
+
+    [Fact]
     public async Task An_unbounded_problem_names_the_variables_of_its_ray()
     {
         var lines = await SummaryAsync(Read(Farm.Replace("wheat <= 9", "wheat >= 1").Replace("hay >= 2", "hay <= 2")));

@@ -30,9 +30,9 @@ public sealed class ReportTests(Browser browser) : IClassFixture<Browser>, IDisp
     [SkippableFact]
     public async Task A_comparison_on_a_grid_has_a_line_for_each_method_and_prices_by_area()
     {
-        await using var page = await ReportAsync(
-            "compare", _scratch.Write("pair.m", CongestedGrid), "--dc", "--method", "ipm-tree", "--method", "aladin", "--method",
-            "newton-admm");
+        string[] methods = ["--method", "ipm-tree", "--method", "aladin", "--method", "newton-admm"];
+
+        await using var page = await ReportAsync(["compare", _scratch.Write("pair.m", CongestedGrid), "--dc", .. methods]);
 
         Assert.Equal(["ipm-tree", "aladin", "newton-admm"], await TextsAsync(page, "#methods td:first-child"));
         Assert.Equal(2, (await TextsAsync(page, "#hops polyline")).Length);
@@ -58,8 +58,8 @@ public sealed class ReportTests(Browser browser) : IClassFixture<Browser>, IDisp
     [SkippableFact]
     public async Task Thirty_thousand_agents_make_a_small_document_that_can_be_searched_and_sorted()
     {
-        var result = new V1.Result
-        { Status = V1.Status.Optimal, Residuals = new(), Seconds = new() { Iterate = 1 }, Communication = new() };
+        var result = new V1.Result { Status = V1.Status.Optimal, Residuals = new(), Communication = new() };
+        result.Seconds = new V1.Seconds { Iterate = 1 };
         for (var k = 0; k < 30_000; k++)
         {
             result.Agents.Add(new V1.AgentResult { Name = $"site{k}", Objective = k, Variables = { [$"flow{k}"] = k + 0.5 } });

@@ -17,7 +17,9 @@ const least = values => values.reduce((one, other) => Math.min(one, other), Infi
 
 function figure(value) {
   if (value === null) return "";
-  if (typeof value === "string" || Number.isInteger(value)) return String(value);
+  if (typeof value === "string") return value;
+  if (Math.abs(value) >= 1e12) return value.toExponential(6);
+  if (Number.isInteger(value)) return String(value);
   return Math.abs(value) < 1e-4 ? value.toExponential(2) : String(Number(value.toPrecision(7)));
 }
 

@@ -26,25 +26,27 @@ function drawAgents(pen, agents) {
   const mostBytes = greatest(agents.map(agent => agent.bytes)) || 1;
   const mostVariables = greatest(agents.map(agent => agent.variables)) || 1;
   const radius = agent => scale * (5 + 8 * Math.sqrt(agent.variables / mostVariables));
-  const line = (from, to, width) => {
+  // A bowed line cannot hide behind the straight ones of the tree.
+  const line = (from, to, width, bow = 0) => {
     pen.lineWidth = width;
     pen.beginPath();
     pen.moveTo(from.x, from.y);
-    pen.lineTo(to.x, to.y);
+    const middle = [(from.x + to.x) / 2 + bow * (to.y - from.y), (from.y + to.y) / 2 - bow * (to.x - from.x)];
+    pen.quadraticCurveTo(...middle, to.x, to.y);
     pen.stroke();
   };
 
   pen.clearRect(0, 0, sheet.width, sheet.height);
   Object.assign(pen, { strokeStyle: paint("--faint"), globalAlpha: 0.4 });
-  const links =
-    agents.flatMap((agent, index) => agent.neighbours.filter(other => other < index).map(other => [agent, agents[other]]));
-  for (const [from, to] of links.slice(0, sheet.mostLinks)) line(from, to, scale);
+  const links = agents.flatMap((agent, index) => agent.neighbours
+    .filter(other => other < index && other !== agent.parent && agents[other].parent !== index)
+    .map(other => [agent, agents[other]]));
+  for (const [from, to] of links.slice(0, sheet.mostLinks)) line(from, to, scale, 0.2);
   Object.assign(pen, { strokeStyle: paint("--series-0"), globalAlpha: 0.6 });
   for (const agent of agents)
     if (agent.parent >= 0) line(agent, agents[agent.parent], scale * (1.2 + 5 * agent.bytes / mostBytes));
 
-  Object.assign(
-    pen, { globalAlpha: 1, strokeStyle: paint("--card"), textAlign: "center", font: "12px Inter, system-ui, sans-serif" });
+  Object.assign(pen, { globalAlpha: 1, strokeStyle: paint("--card") });
   const [rootPaint, otherPaint] = [paint("--series-1"), paint("--series-0")];
   for (const agent of [...agents].sort((one, other) => other.depth - one.depth)) {
     pen.fillStyle = agent.parent < 0 ? rootPaint : otherPaint;
@@ -53,6 +55,7 @@ function drawAgents(pen, agents) {
     pen.fill();
   }
   Object.assign(pen, { fillStyle: paint("--ink"), lineWidth: 3, lineJoin: "round" });
+  Object.assign(pen, { textAlign: "center", font: "12px Inter, system-ui, sans-serif" });
   for (const agent of agents.length <= sheet.mostLabels ? agents : []) {
     const label = [agent.name.length > 18 ? `${agent.name.slice(0, 17)}…` : agent.name, agent.x, agent.y + radius(agent) + 13];
     pen.strokeText(...label);

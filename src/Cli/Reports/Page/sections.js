@@ -53,7 +53,7 @@ function agentCards() {
   if (data.participants.length < 2) return [];
   const headings = ["agent", "server", "variables", "rows", "messages", "bytes"];
   return [
-    card("tree", "The agents and their tree", "Blue is the tree, widened by traffic; grey joins neighbours.",
+    card("tree", "The agents and their tree", "Blue is the tree, widened by traffic; grey joins other neighbours.",
       agentGraph(data.participants)),
     card("traffic", "Traffic", "What each agent held, and what it sent to the others.", table(headings, 2, data.participants)),
   ];
@@ -64,8 +64,8 @@ function pointCards() {
   if (!data.entries) return [];
   const isVariable = entry => entry[1] === "variable" || entry[1] === "shared";
   const dearestFirst = (one, other) => Math.abs(other[6]) - Math.abs(one[6]);
-  const [variables, rows] =
-    [data.entries.filter(isVariable), data.entries.filter(entry => !isVariable(entry)).sort(dearestFirst)];
+  const variables = data.entries.filter(isVariable);
+  const rows = data.entries.filter(entry => !isVariable(entry)).sort(dearestFirst);
   const headings = ["name", "kind", "agent", "value", "lower", "upper", "price"];
   return [
     card("values", "Values", "A variable has a price where one of its bounds binds.", table(headings, 3, variables), wide),

@@ -11,11 +11,11 @@ function compareCells(one, other) {
 function table(headings, wordColumns, rows, { isSortable = true } = {}) {
   const alignment = column => ({ class: column < wordColumns ? "words" : "" });
   const search = html("input", { type: "search", placeholder: "Search", "aria-label": "Search" });
-  const [back, forward] =
-    [html("button", { "aria-label": "Previous page" }, "‹"), html("button", { "aria-label": "Next page" }, "›")];
+  const back = html("button", { "aria-label": "Previous page" }, "‹");
+  const forward = html("button", { "aria-label": "Next page" }, "›");
   const [body, place] = [html("tbody"), html("output")];
-  const heads =
-    headings.map((heading, column) => html("th", alignment(column), isSortable ? html("button", {}, heading) : heading));
+  const label = heading => isSortable ? html("button", {}, heading) : heading;
+  const heads = headings.map((heading, column) => html("th", alignment(column), label(heading)));
   let [matches, first] = [rows, 0];
 
   function turnTo(row) {
