@@ -1,5 +1,6 @@
 using Parley.Methods.Network;
 using Parley.Methods.Planning;
+using Parley.Methods.Problems;
 using Parley.Methods.TreeSolving;
 
 namespace Parley.Methods;
@@ -17,6 +18,9 @@ internal sealed class AgentContext(AgentPlan plan, Links links, int threads)
     public AgentPlan Plan => plan;
 
     public Tree Tree { get; } = new(plan, links);
+
+    /// <summary>The problem of the step before in a series, from which the next takes what still holds.</summary>
+    public PreparedProblem? LastPrepared { get; set; }
 
     public Neighbourhood Neighbours => field ??= new Neighbourhood(plan, links);
 

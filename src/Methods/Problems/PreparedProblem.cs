@@ -15,6 +15,10 @@ internal sealed class PreparedProblem
 
     private readonly Presolver? _presolver;
 
+    // Of a quadratic program, once found. Neither depends on its limits, except through which unknowns are inert.
+    private bool? _isConvex;
+    private Scaling? _equilibration;
+
     private PreparedProblem(AgentModel model, LocalProblem problem, bool hasCrossedLimits)
     {
         (Model, Problem, HasCrossedLimits) = (model, problem, hasCrossedLimits);
@@ -65,7 +69,9 @@ internal sealed class PreparedProblem
         for (var unknown = 0; unknown < own.Size; unknown++) isOrdered &= !IsCrossed(own, unknown);
         var hasCrossedLimits = !await context.Tree.HoldsForAllAsync(isOrdered, cancellation);
         var traits = new ProblemTraits((Degree)tally.Maxima[0], (Degree)tally.Maxima[1], (int)tally.Sums[0]);
-        return new PreparedProblem(model, own with { Traits = traits }, hasCrossedLimits);
+        var prepared = new PreparedProblem(model, own with { Traits = traits }, hasCrossedLimits);
+        if (traits.IsQuadratic && context.LastPrepared is { } last) await prepared.InheritAsync(context, last, cancellation);
+        return context.LastPrepared = prepared;
     }
 
     /// <summary>The model with the bounds of <see cref="Problem"/>, which is where its convexity matters.</summary>
@@ -79,11 +85,11 @@ internal sealed class PreparedProblem
     /// Whether the whole problem is proved convex: a quadratic program by its summed Hessian, and any other by composition
     /// rules that hold in every agent.
     /// </summary>
-    public ValueTask<bool> IsProvedConvexAsync(AgentContext context, CancellationToken cancellation)
+    public async ValueTask<bool> IsProvedConvexAsync(AgentContext context, CancellationToken cancellation)
     {
-        if (Problem.Traits.IsQuadratic) return QuadraticConvexity.HoldsAsync(context, Problem, cancellation);
+        if (Problem.Traits.IsQuadratic) return _isConvex ??= await QuadraticConvexity.HoldsAsync(context, Problem, cancellation);
         var isProved = ConvexityCheck.Proves(BoundedModel(), context.Plan.CouplingLower, context.Plan.CouplingUpper);
-        return context.Tree.HoldsForAllAsync(isProved, cancellation);
+        return await context.Tree.HoldsForAllAsync(isProved, cancellation);
     }
 
     /// <summary>Judges the convexity of this piece by itself, with every variable taken as private. It sends nothing.</summary>
@@ -105,7 +111,7 @@ internal sealed class PreparedProblem
     /// <summary>The problem in the units that suit a convex method: equilibrated if quadratic, or else by its slopes.</summary>
     public async ValueTask<LocalProblem> ScaleAsync(AgentContext context, CancellationToken cancellation) =>
         Problem.Traits.IsQuadratic
-            ? Problem.Scaled(await Equilibration.FindAsync(context, Problem, cancellation))
+            ? Problem.Scaled(_equilibration ??= await Equilibration.FindAsync(context, Problem, cancellation))
             : await DefinedStart.ScaleAsync(context, this, cancellation);
 
     /// <inheritdoc cref="Presolver.RestorePrices"/>
@@ -128,6 +134,14 @@ internal sealed class PreparedProblem
         return new AgentOutcome(start, 0, new Residuals(1, 0, 0), certificate, []);
     }
 
+    /// <summary>One pass, which saves several if only limits have changed in every agent.</summary>
+    private async ValueTask InheritAsync(AgentContext context, PreparedProblem last, CancellationToken cancellation)
+    {
+        var isAlike = Problem.Functions == last.Problem.Functions && Problem.Inert.AsSpan().SequenceEqual(last.Problem.Inert);
+        if (await context.Tree.HoldsForAllAsync(isAlike, cancellation))
+            (_isConvex, _equilibration) = (last._isConvex, last._equilibration);
+    }
+
     private static bool IsCrossed(LocalProblem problem, int unknown) =>
         problem.Lower[unknown] > problem.Upper[unknown] || double.IsPositiveInfinity(problem.Lower[unknown])
         || double.IsNegativeInfinity(problem.Upper[unknown]);
@@ -136,7 +150,9 @@ internal sealed class PreparedProblem
     {
         var (plan, variables) = (context.Plan, model.Variables);
         var problem = LocalProblem.Whole(
-            FunctionCompiler.Compile(model.Functions),
+            context.LastPrepared is { } last && last.Model.Functions.Matches(model.Functions)
+                ? last.Problem.Functions
+                : FunctionCompiler.Compile(model.Functions),
             [.. variables.Lower, .. model.Rows.Lower, .. plan.CouplingLower],
             [.. variables.Upper, .. model.Rows.Upper, .. plan.CouplingUpper],
             [.. variables.Start]);

@@ -22,6 +22,31 @@ public sealed class SeriesTests
         Assert.Equal(2, cluster.Log.Lines.Count(line => line.Contains("opened epoch")));
     }
 
+    /// <summary>The least of s² + (s − 1)² + (d − s)² is 2(d² − d + 1)/3. Once y may move, its concave cost adds −6.</summary>
+    [Fact]
+    public async Task What_a_step_knows_of_convexity_is_kept_only_while_it_holds()
+    {
+        var problem = V1.Problem.Parser.ParseJson("""
+            {"agents": [
+              {"variables": [{"name": "s"}, {"name": "y", "lower": 0}], "shared": ["s"], "parameters": {"width": 0},
+               "minimize": "s^2 - y^2 - y", "constraints": [{"expression": "y <= width"}]},
+              {"variables": [{"name": "s"}, {"name": "t"}], "shared": ["s"], "parameters": {"d": 1},
+               "minimize": "(s - 1)^2 + t^2", "constraints": [{"expression": "s + t == d"}]}]}
+            """);
+        await using var cluster = await new TestCluster().StartAsync(2);
+        using var series = cluster.Connect().Client.SolveSeries();
+
+        V1.Result[] results =
+        [
+            await StepAsync(series, new() { Start = new() { Problem = problem } }),
+            await StepAsync(series, new() { Parameters = { ["d"] = 5 } }),
+            await StepAsync(series, new() { Parameters = { ["width"] = 2 } }),
+        ];
+
+        Assert.Equal([0.66667, 14, 8], results.Select(result => Math.Round(result.Objective, 5)));
+        Assert.Equal([false, false, true], results.Select(result => result.Local));
+    }
+
     [Fact]
     public async Task A_step_past_its_deadline_gives_its_best_point_and_the_series_goes_on()
     {
