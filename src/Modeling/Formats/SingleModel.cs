@@ -21,15 +21,21 @@ internal static class SingleModel
     /// <summary>Makes huge bounds infinite, checks them with the names and starts, and wraps the model.</summary>
     public static LoadedModel Load(string path, ObjectiveSense sense, AgentModel agent, List<string> warnings)
     {
-        if (LookAlikes.FindPair(agent.Variables.Names) is var (one, other))
-            throw new ProblemException($"{path}: the variables {LookAlikes.Complaint(one, other)}");
-
+        CheckNamesAndStarts(path, agent.Variables);
         WidenAndCheck(path, "variable", agent.Variables.Names, agent.Variables.Lower, agent.Variables.Upper);
         WidenAndCheck(path, "row", agent.Rows.Names, agent.Rows.Lower, agent.Rows.Upper);
-        if (Array.FindIndex(agent.Variables.Start, start => !double.IsFinite(start)) is >= 0 and var lost)
-            throw new ProblemException($"{path}: the variable {Quote.Of(agent.Variables.Names[lost])} has no finite start");
-
         return new LoadedModel(new Model(agent.Name, sense, [agent], []), InputKind.SingleModel, warnings);
+    }
+
+    private static void CheckNamesAndStarts(string path, VariableTable variables)
+    {
+        if (LookAlikes.FindPair(variables.Names) is var (one, other))
+            throw new ProblemException($"{path}: the variables {LookAlikes.Complaint(one, other)}");
+        for (var k = 0; k < variables.Count; k++)
+        {
+            if (!double.IsFinite(variables.Start[k]))
+                throw new ProblemException($"{path}: the variable {Quote.Of(variables.Names[k])} has no finite start");
+        }
     }
 
     private static void WidenAndCheck(string path, string kind, string[] names, double[] lower, double[] upper)

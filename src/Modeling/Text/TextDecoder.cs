@@ -10,8 +10,13 @@ internal static class TextDecoder
     /// The file as UTF-8 with no byte-order mark, and no DOS end mark. Each line ends in a line feed, with or without a
     /// carriage return before it.
     /// </summary>
-    public static ReadOnlyMemory<byte> ToUtf8(InputFile file, List<string> warnings) =>
-        WithLineFeeds(Transcode(file, warnings).TrimEnd((byte)0x1a));
+    public static ReadOnlyMemory<byte> ToUtf8(InputFile file, List<string> warnings)
+    {
+        const byte endMark = 0x1a;
+        var text = Transcode(file, warnings);
+        while (text.Span is [.., endMark]) text = text[..^1];
+        return WithLineFeeds(text);
+    }
 
     /// <summary>The same, as a string.</summary>
     public static SourceText ToText(InputFile file, List<string> warnings) =>
