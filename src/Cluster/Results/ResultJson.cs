@@ -3,6 +3,7 @@ using System.Text.Json;
 using Google.Protobuf;
 using Google.Protobuf.Collections;
 using Parley.Modeling;
+using Parley.Modeling.Text;
 
 namespace Parley.Cluster.Results;
 
@@ -23,20 +24,14 @@ internal static class ResultJson
     /// <exception cref="ProblemException">The file cannot be read, or is not a result.</exception>
     public static V1.Result Read(string path)
     {
+        var text = TextDecoder.ToText(InputFile.Open(path), warnings: []).Text;
         try
         {
-            using var reader = File.OpenText(path);
-            return new JsonParser(JsonParser.Settings.Default.WithIgnoreUnknownFields(true)).Parse<V1.Result>(reader);
+            return new JsonParser(JsonParser.Settings.Default.WithIgnoreUnknownFields(true)).Parse<V1.Result>(text);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception error) when (error is IOException or ArgumentException)
         {
-            throw new ProblemException(error switch
-            {
-                FileNotFoundException or DirectoryNotFoundException => $"{path}: there is no such file",
-                InvalidJsonException or InvalidProtocolBufferException =>
-                    $"{path}: this is not a result as `--output FILE.json` writes it ({error.Message})",
-                _ => $"{path}: cannot be read as a result: {error.Message}",
-            });
+            throw new ProblemException($"{path}: this is not a result as `--output FILE.json` writes it ({error.Message})");
         }
     }
 

@@ -27,11 +27,8 @@ internal sealed class HeldProblems : IWorkload
             new AgentOutline(outline.Name, [.. outline.Shared], [.. outline.Couplings.Names], outline.Variables, outline.Rows));
         Warnings =
         [
-            .. from outline in held
-               from name in outline.Shared
-               group outline.Name by name into holders
-               where holders.Count() == 1
-               select $"only the agent {Quote.Of(holders.First())} shares {Quote.Of(holders.Key)}; is a server missing?",
+            .. CheckNames(held, "shared variable", outline => outline.Shared),
+            .. CheckNames(held, "coupling", outline => outline.Couplings.Names),
         ];
     }
 
@@ -73,6 +70,19 @@ internal sealed class HeldProblems : IWorkload
 
     private static double WeightOf(Conclusion conclusion) => conclusion.Outcome.Certificate?.Values.FirstOrDefault() ?? 0;
 
+    /// <summary>The parties write their files apart, and a name that they spell differently ties nothing together.</summary>
+    /// <returns>A warning for each name that only one of them has.</returns>
+    private static IEnumerable<string> CheckNames(V1.Outline[] held, string kind, Func<V1.Outline, IEnumerable<string>> namesOf)
+    {
+        var holders = held.SelectMany(namesOf, (outline, name) => (Agent: outline.Name, Name: name)).ToLookup(use => use.Name);
+        if (LookAlikes.FindPair([.. holders.Select(uses => uses.Key)]) is var (one, other))
+            throw new ProblemException($"the {kind}s {LookAlikes.Complaint(one, other)}");
+
+        return holders.Where(uses => uses.Count() == 1).Select(uses =>
+            $"only the agent {Quote.Of(uses.First().Agent)} has the {kind} {Quote.Of(uses.Key)}; "
+            + "is a server missing, or the name mistyped?");
+    }
+
     private static ObjectiveSense CommonSense(V1.Outline[] held)
     {
         var maximizer = Array.Find(held, outline => outline.Maximize);
@@ -86,8 +96,7 @@ internal sealed class HeldProblems : IWorkload
 
     private static List<CouplingRow> CommonCouplings(V1.Outline[] held)
     {
-        var statements = held.SelectMany(
-            outline => ModelWire.CouplingsOf(outline.Couplings), (outline, row) => (outline.Name, row));
+        var statements = held.SelectMany(piece => ModelWire.CouplingsOf(piece.Couplings), (piece, row) => (piece.Name, row));
         return [.. statements.GroupBy(statement => statement.row.Name).Select(stated =>
         {
             var versions = stated.DistinctBy(statement => statement.row).ToList();

@@ -93,6 +93,15 @@ public sealed class FileTests
     }
 
     [Fact]
+    public void A_warm_start_keeps_its_names_when_an_editor_has_saved_it_in_a_western_code_page()
+    {
+        using var scratch = new Scratch();
+        File.WriteAllText(scratch["result.json"], """{"agents": [{"name": "Süd"}]}""", System.Text.Encoding.Latin1);
+
+        Assert.Equal("Süd", ResultJson.Read(scratch["result.json"]).Agents[0].Name);
+    }
+
+    [Fact]
     public void A_table_given_as_a_warm_start_gets_advice()
     {
         using var scratch = new Scratch();

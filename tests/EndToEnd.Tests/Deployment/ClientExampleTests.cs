@@ -28,9 +28,12 @@ public sealed class ClientExampleTests
 
     [Fact]
     [Trait("Category", "Slow")]
-    public async Task The_csharp_client_solves_a_problem() => Assert.Contains(
-        Answer, await RunClientAsync(
-            usesTls: false, "dotnet", "run", "--project", "examples/clients/csharp", "--disable-build-servers", "--"));
+    public async Task The_csharp_client_solves_a_problem()
+    {
+        string[] command = ["dotnet", "run", "--project", "examples/clients/csharp", "--disable-build-servers", "--"];
+
+        Assert.Contains(Answer, await RunClientAsync(usesTls: false, command));
+    }
 
     [SkippableFact]
     public async Task Curl_solves_a_problem_file_under_tls()
@@ -40,8 +43,8 @@ public sealed class ClientExampleTests
         var tls = ClientFolder(cluster);
 
         var output = await Tools.RunAsync(
-            curl, "--silent", "--show-error", "--noproxy", "*", "--cacert", $"{tls}/ca.crt", "--cert", $"{tls}/tls.crt", "--key",
-            $"{tls}/tls.key",
+            curl, "--silent", "--show-error", "--noproxy", "*",
+            "--cacert", $"{tls}/ca.crt", "--cert", $"{tls}/tls.crt", "--key", $"{tls}/tls.key",
             "--data-binary", $"@{cluster.Folder.Write("problem.json", $"{Problems.Consensus(2)}")}",
             $"{cluster.Orchestrator.Url}v1/solve");
 

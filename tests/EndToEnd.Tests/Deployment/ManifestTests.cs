@@ -112,9 +112,8 @@ public sealed class ManifestTests(PublishedImage image) : IClassFixture<Publishe
 
         var probe = container["readinessProbe"]!["httpGet"]!;
         var port = Items(container["ports"]).Single(port => $"{port["name"]}" == $"{probe["port"]}")["containerPort"];
-        using var http = new HttpClient(
-            new SocketsHttpHandler { UseProxy = false })
-        { BaseAddress = new Uri($"http://{Place(host, $"{port}")}") };
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        http.BaseAddress = new Uri($"http://{Place(host, $"{port}")}");
         Assert.Equal(HttpStatusCode.OK, (await http.GetAsync($"{probe["path"]}").InTime()).StatusCode);
         Assert.Equal(HttpStatusCode.NotFound, (await http.PostAsync("/v1/solve", null).InTime()).StatusCode);
         return url;

@@ -82,8 +82,8 @@ internal sealed class TestCluster : IAsyncDisposable
 
         using var authority = new CertificateAuthority(Folder["tls"]);
         var folder = Path.Combine(Folder["tls"], party);
-        return new Dialing(
-            new TlsFolder(Directory.Exists(folder) ? folder : authority.Issue(party, DateTimeOffset.UtcNow.AddDays(1))));
+        if (!Directory.Exists(folder)) authority.Issue(party, DateTimeOffset.UtcNow.AddDays(1));
+        return new Dialing(new TlsFolder(folder));
     }
 
     public OrchestratorLink Connect(string client = "client") =>

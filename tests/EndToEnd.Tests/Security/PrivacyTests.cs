@@ -3,6 +3,7 @@ using Grpc.Core;
 using Parley.Cluster.Results;
 using Parley.EndToEnd.Tests.Rig;
 using Parley.Modeling;
+using Parley.Orchestrator.Coordination;
 
 namespace Parley.EndToEnd.Tests.Security;
 
@@ -113,8 +114,25 @@ public sealed class PrivacyTests
         problem.Couplings[0].Upper = 99;
         await cluster.RestartAsync(1, meanwhile: () => cluster.WritePiece(problem, 1));
 
-        Assert.Contains(
-            "different limits", (await Assert.ThrowsAsync<ProblemException>(() => cluster.SolveAsync(problem: null))).Message);
+        var refusal = await Assert.ThrowsAsync<ProblemException>(() => cluster.SolveAsync(problem: null));
+
+        Assert.Contains("different limits", refusal.Message);
+    }
+
+    [Fact]
+    public void A_name_that_two_parties_spell_differently_gets_a_warning_or_if_it_looks_the_same_an_error()
+    {
+        static V1.Outline Piece(string agent, string shared, string coupling) =>
+            new() { Name = agent, Shared = { shared }, Couplings = new() { Names = { coupling }, Lower = { 0 }, Upper = { 1 } } };
+
+        var mistyped = new HeldProblems([Piece("a", "pipe", "carbon"), Piece("b", "pipe", "Carbon")], continuesFromLast: false);
+        var refusal = Assert.Throws<ProblemException>(
+            () => new HeldProblems([Piece("a", "d\u00e9bit", "c"), Piece("b", "de\u0301bit", "c")], continuesFromLast: false));
+
+        Assert.Equal(
+            ["only the agent 'a' has the coupling 'carbon'", "only the agent 'b' has the coupling 'Carbon'"],
+            mistyped.Warnings.Select(warning => warning.Split(';')[0]));
+        Assert.Contains("both look like", refusal.Message);
     }
 
     [Fact]

@@ -112,9 +112,8 @@ public sealed class ApiTests
         await using var cluster =
             await new TestCluster { Network = network.Wrap, Limits = settings => settings with { MaxSolves = 1 } }.StartAsync(1);
         ClusterException? refusal = null;
-        network.Once<V1.LocalStepRequest>(
-            _ => true, async _ =>
-                refusal = await Assert.ThrowsAsync<ClusterException>(() => cluster.SolveAsync(Problems.Consensus(2))));
+        network.Once<V1.LocalStepRequest>(_ => true, async _ =>
+            refusal = await Assert.ThrowsAsync<ClusterException>(() => cluster.SolveAsync(Problems.Consensus(2))));
 
         V1.Result[] results = [await cluster.SolveAsync(Problems.Consensus(2)), await cluster.SolveAsync(Problems.Consensus(2))];
 

@@ -84,8 +84,8 @@ public sealed class FramePackingTests
         }
         var packer = new FramePacker(queue.Reader, Heading);
         var batches = new List<V1.FrameBatch>();
-        while (packer.IsMidFrame || queue.Reader.Count > 0) batches.Add(
-            V1.FrameBatch.Parser.ParseFrom(packer.Pack().ToByteArray()));
+        while (packer.IsMidFrame || queue.Reader.Count > 0)
+            batches.Add(V1.FrameBatch.Parser.ParseFrom(packer.Pack().ToByteArray()));
         return batches;
     }
 }

@@ -67,10 +67,9 @@ public sealed class TwoTransportsTests
 
         await cluster.SolveAsync(Problems.Consensus(2000), new V1.SolveOptions { Agents = 2 });
 
-        Assert.InRange(
-            sizes.Where(entry => entry.Type == typeof(V1.LocalStepResponse)).Max(entry => entry.Size), 1, largestReply);
-        Assert.True(
-            sizes.Where(entry => entry.Type == typeof(V1.ConcludeResponse)).Min(entry => entry.Size) > 100 * largestReply);
+        var sizesByType = sizes.ToLookup(entry => entry.Type, entry => entry.Size);
+        Assert.InRange(sizesByType[typeof(V1.LocalStepResponse)].Max(), 1, largestReply);
+        Assert.True(sizesByType[typeof(V1.ConcludeResponse)].Min() > 100 * largestReply);
     }
 
     [Fact]
