@@ -176,7 +176,7 @@ def check_wan(options, scratch):
             return servers.enter_context(command)[1]
 
         with contextlib.ExitStack() as servers:
-            agents = [f"{name}=" + start(host, "agent", "--problem", scratch / f"{name}.json", "--state", scratch / name / "state")
+            agents = [f"{name}=" + start(host, "agent", "--problem", scratch / f"{name}.json", "--state", scratch / name / "kept")
                       for name, host in zip(names, hosts)]
             url = start(hosts[-1], "orchestrator", "--agent", *agents)
             threading.Thread(target=meanwhile, daemon=True).start()
@@ -196,8 +196,8 @@ def check_wan(options, scratch):
     right = sum(is_right(result, optimum) for result in (near, far, broken))
     print(f"{right} of 3 right; {hops} hops; {near['seconds']['solve']:.2f} s on loopback; {far['seconds']['solve']:.2f} s with "
           f"{options.delay * 1000:g} ms each way, which is {ratio:.2f} x (hops x delay + loopback); "
-          f"{broken['seconds']['solve']:.2f} s and {broken['recoveries']} recoveries with a partition of {options.partition:g} s, "
-          f"which lost {network.lost} packets")
+          f"{broken['seconds']['solve']:.2f} s and {broken['recoveries']} recoveries with a partition of "
+          f"{options.partition:g} s, which lost {network.lost} packets")
     return right == 3 and ratio <= 1.5 and broken["seconds"]["solve"] > options.partition
 
 

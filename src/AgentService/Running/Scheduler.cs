@@ -15,7 +15,7 @@ internal sealed class Scheduler(int workerLimit, bool isAlone) : IThreadPoolWork
 
     private readonly Lock _gate = new();
 
-    /// <summary>The agent woken last runs first. That takes a tree depth first, while its frames are still in the cache.</summary>
+    /// <summary>The agent woken last runs first. That takes a tree depth first, while its frames are in the cache.</summary>
     private readonly Stack<HostedAgent> _ready = new();
     private readonly CancellationTokenSource _aborted = new();
     private TaskCompletionSource? _round;

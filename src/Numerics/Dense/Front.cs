@@ -8,6 +8,9 @@ namespace Parley.Numerics.Dense;
 /// </summary>
 internal sealed class Front
 {
+    /// <summary>Up to this size, clearing the whole square is quicker than clearing each column's lower part.</summary>
+    private const int ClearedWhole = 48;
+
     private AlignedBuffer _values = new();
     private int[] _unknowns = [];
 
@@ -38,7 +41,7 @@ internal sealed class Front
         Stride = StrideOf(size);
         Reserve(size);
         var values = Values;
-        if (size <= 48)
+        if (size <= ClearedWhole)
         {
             values[..(Stride * size)].Clear();
             return;

@@ -13,8 +13,7 @@ internal static class HypergraphPartitioner
     /// <param name="parts">How many parts to make.</param>
     public static int[] Partition(SparsePattern nets, int[] vertexWeights, int parts)
     {
-        var netWeights = new int[nets.LineCount];
-        Array.Fill(netWeights, 1);
+        var netWeights = Buffers.Filled(nets.LineCount, 1);
         return RecursiveBisection.Partition(nets.LineCount, nets.Starts, nets.Indices, netWeights, vertexWeights, parts);
     }
 }

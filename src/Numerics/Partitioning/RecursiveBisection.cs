@@ -56,8 +56,7 @@ internal static class RecursiveBisection
                 result[vertices[vertex]] = firstPart;
             return;
         }
-        var (images, kept) = (new int[vertices.Length], new int[side.Length]);
-        Array.Fill(images, -1);
+        var (images, kept) = (Buffers.Filled(vertices.Length, -1), new int[side.Length]);
         for (var k = 0; k < side.Length; k++)
             (images[side[k]], kept[k]) = (k, vertices[side[k]]);
         Divide(Contraction.Of(graph, images, side.Length), kept, firstPart, parts, result);
