@@ -13,6 +13,13 @@ internal sealed class Weights(BarrierState state, Subproblem own, SolveSettings 
 {
     /// <summary>The steepest slope that scaling leaves, so that the first solutions lie within about 1 of the start.</summary>
     private const double FirstPenalty = 100;
+
+    /// <summary>
+    /// Curvature grows with the multipliers, they with the prices, and those with μ and so with ρ. One stiff row can make that
+    /// circle run away, so ρ follows no further than this. Only failed steps take it higher.
+    /// </summary>
+    private const double MostDerivedPenalty = 1e6;
+
     private const double PrivateShare = 1e-6;
     private const double LeastBoost = 1e-2, MostBoost = 1e8;
     private const int Curvature = 0, Price = 1, Multiplier = 2, Size = 3;
@@ -63,7 +70,7 @@ internal sealed class Weights(BarrierState state, Subproblem own, SolveSettings 
     public void Adapt(double convexification)
     {
         var price = Math.Min(LargestPrice / Math.Max(1, LargestLinked), 10 * _penalty);
-        _penalty = _boost * Math.Max(Math.Max(_peaks.Maxima[Curvature], price), 1);
+        _penalty = _boost * Math.Clamp(Math.Max(_peaks.Maxima[Curvature], price), 1, MostDerivedPenalty);
         if (_boost > 1) _boost = Math.Max(1, 0.5 * _boost);
         Apply(convexification);
     }

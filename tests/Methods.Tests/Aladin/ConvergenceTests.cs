@@ -28,6 +28,20 @@ public sealed class ConvergenceTests
             [solve.Value("a", "x1"), solve.Value("b", "x2"), solve.Price("a", "same")], value => Assert.Equal(0, value, 1e-7));
     }
 
+    /// <summary>The optimum is x = y = z = 1 and s = 0, however stiff the term in s is.</summary>
+    [Theory]
+    [InlineData("1e8")]
+    [InlineData("1e14")]
+    public void One_stiff_term_does_not_slow_the_other_variables(string stiffness)
+    {
+        var solve = new TestProblem()
+            .Agent("a", "x y z s", $"{stiffness}*s^2 - y - z", "ball: x^2 + y^2 + z^2 <= 3")
+            .Agent("b", "x", "-x")
+            .Solve(Settings(asPublished: false));
+        AssertOptimum(-3, solve);
+        Assert.InRange(solve.Last.Iterations, 1, 12);
+    }
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
