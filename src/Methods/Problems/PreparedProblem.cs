@@ -19,10 +19,11 @@ internal sealed class PreparedProblem
     private bool? _isConvex;
     private Scaling? _equilibration;
 
-    private PreparedProblem(AgentModel model, LocalProblem problem, bool hasCrossedLimits)
+    private PreparedProblem(AgentModel model, LocalProblem problem)
     {
-        (Model, Problem, HasCrossedLimits) = (model, problem, hasCrossedLimits);
-        _presolver = hasCrossedLimits ? null : new Presolver(problem);
+        (Model, Problem) = (model, problem);
+        for (var unknown = 0; unknown < problem.Size; unknown++) HasCrossedLimits |= IsCrossed(problem, unknown);
+        _presolver = HasCrossedLimits ? null : new Presolver(problem);
         for (var variable = 0; variable < problem.VariableCount; variable++)
         {
             if (problem.Inert[variable]) problem.Start[variable] = problem.Lower[variable];
@@ -37,7 +38,7 @@ internal sealed class PreparedProblem
     /// <summary>
     /// Whether some agent has a lower limit above its upper one. Then <see cref="CrossedLimits"/> is the whole answer.
     /// </summary>
-    public bool HasCrossedLimits { get; }
+    public bool HasCrossedLimits { get; private set; }
 
     /// <summary>Two passes, in which the holders of each shared variable agree on its bounds and its start.</summary>
     public static async ValueTask<PreparedProblem> AgreeAsync(
@@ -65,12 +66,9 @@ internal sealed class PreparedProblem
             own.Inert[variable] = own.Lower[variable] == own.Upper[variable];
         }
 
-        var isOrdered = true;
-        for (var unknown = 0; unknown < own.Size; unknown++) isOrdered &= !IsCrossed(own, unknown);
-        var hasCrossedLimits = !await context.Tree.HoldsForAllAsync(isOrdered, cancellation);
         var traits = new ProblemTraits((Degree)tally.Maxima[0], (Degree)tally.Maxima[1], (int)tally.Sums[0]);
-        var prepared = new PreparedProblem(model, own with { Traits = traits }, hasCrossedLimits);
-        if (traits.IsQuadratic && context.LastPrepared is { } last) await prepared.InheritAsync(context, last, cancellation);
+        var prepared = new PreparedProblem(model, own with { Traits = traits });
+        await prepared.CompareAsync(context.Tree, context.LastPrepared, cancellation);
         return context.LastPrepared = prepared;
     }
 
@@ -134,12 +132,18 @@ internal sealed class PreparedProblem
         return new AgentOutcome(start, 0, new Residuals(1, 0, 0), certificate, []);
     }
 
-    /// <summary>One pass, which saves several if only limits have changed in every agent.</summary>
-    private async ValueTask InheritAsync(AgentContext context, PreparedProblem last, CancellationToken cancellation)
+    /// <summary>
+    /// One pass: whether any agent's limits cross, and whether only limits have changed since the last step in every agent, so
+    /// that what was found then still holds.
+    /// </summary>
+    private async ValueTask CompareAsync(Tree tree, PreparedProblem? last, CancellationToken cancellation)
     {
-        var isAlike = Problem.Functions == last.Problem.Functions && Problem.Inert.AsSpan().SequenceEqual(last.Problem.Inert);
-        if (await context.Tree.HoldsForAllAsync(isAlike, cancellation))
-            (_isConvex, _equilibration) = (last._isConvex, last._equilibration);
+        var isAlike = Problem.Functions == last?.Problem.Functions && Problem.Inert.AsSpan().SequenceEqual(last.Problem.Inert);
+        var counts = new Tally(2);
+        (counts.Sums[0], counts.Sums[1]) = (HasCrossedLimits ? 1 : 0, isAlike ? 0 : 1);
+        await tree.PassAsync(counts, cancellation);
+        HasCrossedLimits = counts.Sums[0] > 0;
+        if (counts.Sums[1] == 0) (_isConvex, _equilibration) = (last?._isConvex, last?._equilibration);
     }
 
     private static bool IsCrossed(LocalProblem problem, int unknown) =>

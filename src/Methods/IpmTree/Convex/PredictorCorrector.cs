@@ -64,10 +64,10 @@ internal sealed class PredictorCorrector
         _referee.Watch.Reset();
         _jam.Reset();
         _regularisation.Reset();
-        (_isLoaded, _iterations, _lastWorst) = (false, 0, warmStart is null ? double.PositiveInfinity : 0);
+        (_isLoaded, _iterations) = (false, 0);
         var start = new StartingPoint(_context, _problem, _bounds, _iterate, Evaluation) { MayKeepActiveSet = MayKeepActiveSet };
         await (warmStart is null ? start.SetColdAsync(Newton, cancellation) : start.SetWarmAsync(warmStart, cancellation));
-        _startsOnActiveSet = start.HasKeptActiveSet;
+        (_startsOnActiveSet, _lastWorst) = (start.HasKeptActiveSet, start.Error);
     }
 
     public async ValueTask<Progress> StepAsync(CancellationToken cancellation)

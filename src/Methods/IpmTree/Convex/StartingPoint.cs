@@ -33,6 +33,9 @@ internal sealed class StartingPoint(
     /// <summary>Whether the warm start did so.</summary>
     public bool HasKeptActiveSet { get; private set; }
 
+    /// <summary>The largest residual of a warm start, in scaled units. A cold start's is taken to be infinite.</summary>
+    public double Error { get; private set; } = double.PositiveInfinity;
+
     /// <summary>
     /// Mehrotra's start: the nearest point that meets the equalities, the smallest bound multipliers that balance the cost,
     /// and both moved inside by amounts that balance their products.
@@ -107,7 +110,8 @@ internal sealed class StartingPoint(
             error.Lower(0, Math.Max(bounds.Distance(bound, iterate.Primal), iterate.MultiplierOf(bound, point)));
 
         await context.Tree.PassAsync(error, cancellation);
-        var least = Math.Max(0.3 * error.Maxima[0], 1e-6);
+        Error = error.Maxima[0];
+        var least = Math.Max(0.3 * Error, 1e-6);
         HasKeptActiveSet = MayKeepActiveSet && error.Minima[0] > SettledMargin * least;
         var product = HasKeptActiveSet ? SettledProduct : least * least;
         for (var bound = 0; bound < bounds.Count; bound++)
