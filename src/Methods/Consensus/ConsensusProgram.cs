@@ -26,11 +26,12 @@ internal sealed class ConsensusProgram(
     protected override async ValueTask<(LocalProblem Scaled, IMethod Method)> ChooseAsync(
         PreparedProblem prepared, CancellationToken cancellation)
     {
-        // The count of unproved pieces rides on the first pass of the scaling.
+        // The count of unproved pieces rides on the first pass of the scaling, unless that is known from the step before.
         var doubts = new Tally(1);
         doubts.Sums[0] = demands?.Admit(prepared, Context.Plan) == Convexity.Convex ? 0 : 1;
         Context.Tree.Carry(doubts);
         var scaled = await prepared.ScaleAsync(Context, cancellation);
+        await Context.Tree.FlushAsync(cancellation);
 
         var method = createMethod(scaled);
         if (doubts.Sums[0] == 0) _convexity = Convexity.Convex;

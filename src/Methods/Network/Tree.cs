@@ -49,6 +49,9 @@ internal sealed class Tree
     /// <summary>Runs a pass with the cargoes booked since the last one.</summary>
     public ValueTask PassAsync(CancellationToken cancellation) => IsSolo ? default : TravelAsync(cancellation);
 
+    /// <summary>Runs a pass only if some cargo is still waiting for one.</summary>
+    public ValueTask FlushAsync(CancellationToken cancellation) => _loaded == 0 ? default : TravelAsync(cancellation);
+
     /// <summary>Runs a pass that tells whether every agent's claim is true. It allocates, so it is for setting up.</summary>
     public async ValueTask<bool> HoldsForAllAsync(bool claim, CancellationToken cancellation)
     {

@@ -47,6 +47,31 @@ public sealed class SeriesTests
         Assert.Equal([false, false, true], results.Select(result => result.Local));
     }
 
+    /// <summary>
+    /// In all, the cost is s² + t² with s + t = d, whose least is d²/2. Where the method allows it, the second agent's own
+    /// piece is not convex, which the first must hear of in every step.
+    /// </summary>
+    [Theory]
+    [MemberData(nameof(Problems.Methods), MemberType = typeof(Problems))]
+    public async Task Every_method_follows_a_limit_that_moves(string method)
+    {
+        var lent = method == "dual-ipm" ? 0 : 0.25;
+        var problem = V1.Problem.Parser.ParseJson($$"""
+            {"agents": [
+              {"variables": [{"name": "s"}], "shared": ["s"], "minimize": "{{1 + lent}}*s^2"},
+              {"variables": [{"name": "s"}, {"name": "t"}], "shared": ["s"], "parameters": {"d": 2},
+               "minimize": "t^2 - {{lent}}*s^2", "constraints": [{"expression": "s + t == d"}]}]}
+            """);
+        await using var cluster = await new TestCluster().StartAsync(2);
+        using var series = cluster.Connect().Client.SolveSeries();
+
+        var first = await StepAsync(series, new() { Start = TestCluster.RequestFor(problem, new() { Method = method }) });
+        var second = await StepAsync(series, new() { Parameters = { ["d"] = 4 } });
+
+        Assert.Equal((V1.Status.Optimal, first.Local), (second.Status, second.Local));
+        Assert.Equal([2, 8], new[] { first, second }.Select(result => Math.Round(result.Objective, 5)));
+    }
+
     [Fact]
     public async Task A_step_past_its_deadline_gives_its_best_point_and_the_series_goes_on()
     {
