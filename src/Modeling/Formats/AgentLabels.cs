@@ -3,13 +3,6 @@ namespace Parley.Modeling.Formats;
 /// <summary>Turns the numbers by which a file calls its blocks, areas or agents into <see cref="AgentHints"/>.</summary>
 internal static class AgentLabels
 {
-    public static int[] Filled(int count, int label)
-    {
-        var labels = new int[count];
-        Array.Fill(labels, label);
-        return labels;
-    }
-
     /// <summary>Each label of 0 or more becomes an agent, named by the prefix and the label. Negative labels stay.</summary>
     public static AgentHints ToHints(string prefix, int[] variableLabels, int[] rowLabels)
     {

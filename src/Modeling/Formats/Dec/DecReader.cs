@@ -1,4 +1,5 @@
 using Parley.Modeling.Text;
+using Parley.Numerics;
 
 namespace Parley.Modeling.Formats.Dec;
 
@@ -108,7 +109,7 @@ internal sealed class DecReader
         {
             var table = new NameTable(names.Length);
             foreach (var name in names) table.TryAdd(name);
-            return new Listing(kind, table, AgentLabels.Filled(names.Length, Unlisted));
+            return new Listing(kind, table, Buffers.Filled(names.Length, Unlisted));
         }
     }
 }

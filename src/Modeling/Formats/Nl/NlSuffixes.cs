@@ -1,4 +1,5 @@
 using Parley.Modeling.Text;
+using Parley.Numerics;
 
 namespace Parley.Modeling.Formats.Nl;
 
@@ -55,5 +56,5 @@ internal sealed class NlSuffixes(NlInput input, NlHeader header)
         _ => 1,
     };
 
-    private static int[] Unlabelled(int count) => AgentLabels.Filled(count, AgentHints.Unassigned);
+    private static int[] Unlabelled(int count) => Buffers.Filled(count, AgentHints.Unassigned);
 }
