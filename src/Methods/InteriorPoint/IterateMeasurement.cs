@@ -32,7 +32,10 @@ internal sealed class IterateMeasurement(BarrierState state)
         if (entry.IsRow != 0) norms.Rows.Add(entry.RowError);
     }
 
-    /// <summary>Also writes each unknown's stationarity.</summary>
+    /// <summary>
+    /// Also writes each unknown's stationarity. That includes the damping, for which each bound's own product stands in as the
+    /// weight, so it is 0 wherever a barrier problem is solved.
+    /// </summary>
     private IterateNorms MeasureBounds()
     {
         var bounds = state.Bounds;
@@ -52,9 +55,11 @@ internal sealed class IterateMeasurement(BarrierState state)
         for (var bound = 0; bound < bounds.Count; bound++)
         {
             var multiplier = iterate.BoundMultipliers[bound];
-            _residuals[bounds.Unknowns[bound]] -= bounds.Signs[bound] * multiplier;
-            norms.Products.Add(iterate.Slacks[bound] * multiplier);
-            norms.LeastProduct = double.MinNative(norms.LeastProduct, iterate.Slacks[bound] * multiplier);
+            var product = iterate.Slacks[bound] * multiplier;
+            var damping = BarrierState.Damping * bounds.DampingWeights[bound] * product;
+            _residuals[bounds.Unknowns[bound]] -= bounds.Signs[bound] * (multiplier - damping);
+            norms.Products.Add(product);
+            norms.LeastProduct = double.MinNative(norms.LeastProduct, product);
             norms.BoundMultiplierSum += multiplier;
         }
 

@@ -11,6 +11,15 @@ internal sealed class NonlinearMethod(AgentContext context, LocalProblem problem
     /// <summary>Iterations without progress that end an attempt. A warm one has a cold one to fall back on.</summary>
     private const int Patience = 150, WarmPatience = 12;
 
+    /// <summary>With an optimum in hand, the search for a better one may take this many iterations.</summary>
+    private const int MostPastOptimum = 3 * Patience;
+
+    /// <summary>
+    /// An optimum that was reached by this many shifted steps in a row is no strict minimum, and often lies on a ledge that
+    /// another attempt passes by.
+    /// </summary>
+    private const int DoubtfulRun = 3;
+
     /// <summary>
     /// Slopes are scaled to at most 100 at the cold start, so a warm one with this error is far worse than that.
     /// </summary>
@@ -59,19 +68,8 @@ internal sealed class NonlinearMethod(AgentContext context, LocalProblem problem
     private int _feasibleFailures;
     private int _restorations;
     private int _lingering;
+    private int _pastOptimum;
     private double _costAtProgress;
-
-    /// <summary>
-    /// Each failure leads to the next: the given start, the problem's own, that with a penalty phase, and that with a weight
-    /// that only falls.
-    /// </summary>
-    private enum Attempt
-    {
-        Warm,
-        Cold,
-        Penalty,
-        Monotone,
-    }
 
     private enum Phase
     {
@@ -106,6 +104,7 @@ internal sealed class NonlinearMethod(AgentContext context, LocalProblem problem
     {
         _iterations = 0;
         _escapes = 0;
+        _pastOptimum = 0;
         _hasDiverged = false;
         Certificate = null;
         Best.Reset();
@@ -122,13 +121,13 @@ internal sealed class NonlinearMethod(AgentContext context, LocalProblem problem
         await Steps.MeasureAsync(cancellation);
         if (State.Optimality.IsMet && !IsOnPlateau) return await FinishAsync(cancellation);
         if (IsStalled()) return await GiveUpAsync(cancellation);
-        if (_units.HasOutgrown && await IsDivergingAsync(cancellation)) return await GiveUpAsync(cancellation);
+        var isDue = _units.HasOutgrown || (_iterations + 1) % ScalingPeriod == 0;
+        if (isDue && await IsDivergingAsync(cancellation)) return await GiveUpAsync(cancellation);
         if (_lingering == SaddlePatience && await TryEscapeAsync(cancellation)) return Advanced(1);
         if (!Best.HasSeenFeasible && _monitor.IdleIterations == Leniency * SuspectIdle)
             return await BeginRestorationAsync(isThorough: true, cancellation);
 
-        var isDue = _units.HasOutgrown || Steps.IsAtRest || (_iterations + 1) % ScalingPeriod == 0;
-        if (isDue && await _units.TryRescaleAsync(cancellation)) await State.MeasureAsync(cancellation);
+        if ((isDue || Steps.IsAtRest) && await _units.TryRescaleAsync(cancellation)) await State.MeasureAsync(cancellation);
         if (Steps.IsAtRest) return await GiveUpAsync(cancellation);
         var outcome = Steps.IsBlocked ? SearchOutcome.Failed : await Steps.StepAsync(cancellation);
         var isLingering = State.Optimality.Residuals.Worst < NearlyStationary && Steps.Descent.Correction.Curvature > 0;
@@ -153,6 +152,7 @@ internal sealed class NonlinearMethod(AgentContext context, LocalProblem problem
         archive.Keep(ref _feasibleFailures);
         archive.Keep(ref _restorations);
         archive.Keep(ref _lingering);
+        archive.Keep(ref _pastOptimum);
         archive.Keep(ref _costAtProgress);
         archive.Keep(ref _hasDiverged);
         _phase = (Phase)archive.Kept((int)_phase);
@@ -169,7 +169,11 @@ internal sealed class NonlinearMethod(AgentContext context, LocalProblem problem
             _monitor.NoteProgress();
         }
 
-        return _monitor.Judge(_units.Point, test, _attempt == Attempt.Warm ? WarmPatience : Patience) == Verdict.Stalled;
+        // Far from the rows the relative residual stays near 1 while the violation falls.
+        var violation = Best.HasSeenFeasible ? double.PositiveInfinity : State.Norms.Violation;
+        var patience = _attempt == Attempt.Warm ? WarmPatience : Patience;
+        return _monitor.Judge(_units.Point, test, patience, violation) == Verdict.Stalled
+            || (Best.IsOptimal && ++_pastOptimum > MostPastOptimum);
     }
 
     private async ValueTask<bool> IsDivergingAsync(CancellationToken cancellation)
@@ -219,7 +223,11 @@ internal sealed class NonlinearMethod(AgentContext context, LocalProblem problem
         var restoration = _units.Restoration;
         var outcome = await restoration.StepAsync(cancellation);
         _phase = outcome == RestorationOutcome.Running ? Phase.Restoration : Phase.Regular;
+        var hadSeenFeasible = Best.HasSeenFeasible;
         if (IsStalled()) return await GiveUpAsync(cancellation);
+
+        // The regular steps could not beat the records of a search that has no cost to pay.
+        if (Best.HasSeenFeasible && !hadSeenFeasible) _monitor.Restart();
         if (outcome is RestorationOutcome.Running or RestorationOutcome.Restored) return Advanced(restoration.Step);
 
         var farkas = new FarkasTest(context, State.Problem);
@@ -233,16 +241,29 @@ internal sealed class NonlinearMethod(AgentContext context, LocalProblem problem
     }
 
     /// <summary>
-    /// Ends an attempt: with the optimum if one is in hand, and otherwise with the next attempt if one is left.
+    /// Ends an attempt: with the optimum if a sound one is in hand, and otherwise with the next attempt if one is left.
     /// </summary>
     private async ValueTask<Progress> GiveUpAsync(CancellationToken cancellation)
     {
-        if (Best.IsOptimal) return Best.Report(isConvex ? Verdict.Optimal : Verdict.LocallyOptimal, _iterations, 0, 0);
+        var hasRows = problem.Traits.RowCount > 0;
+        var isDoubtful = !isConvex && hasRows && _attempt == Attempt.Cold && _lingering >= DoubtfulRun;
+        if (Best.IsOptimal && !isDoubtful)
+            return Best.Report(isConvex ? Verdict.Optimal : Verdict.LocallyOptimal, _iterations, 0, 0);
         if (_attempt == Attempt.Monotone) return State.Optimality.Report(Verdict.Stalled, _iterations, 0, 0);
         var progress = Advanced(0);
-        var hasRows = problem.Traits.RowCount > 0;
-        await BeginAsync(_attempt == Attempt.Cold && !hasRows ? Attempt.Monotone : _attempt + 1, null, cancellation);
+        var next = _attempt == Attempt.Cold && !hasRows ? Attempt.Monotone : _attempt + 1;
+        if (next == Attempt.Origin && !await MayOriginHelpAsync(cancellation)) next++;
+        await BeginAsync(next, null, cancellation);
         return progress;
+    }
+
+    private async ValueTask<bool> MayOriginHelpAsync(CancellationToken cancellation)
+    {
+        if (Best.HasSeenFeasible || TangentsProve) return false;
+        var isAtOrigin = true;
+        for (var variable = 0; variable < problem.VariableCount; variable++)
+            isAtOrigin &= problem.Start[variable] == problem.Inside(variable, 0, LocalProblem.ColdPush);
+        return !await context.Tree.AllAsync(isAtOrigin, cancellation);
     }
 
     private async ValueTask BeginAsync(Attempt attempt, PrimalDualPoint? warmStart, CancellationToken cancellation)
@@ -258,8 +279,9 @@ internal sealed class NonlinearMethod(AgentContext context, LocalProblem problem
         State.Evaluation.Invalidate();
         State.RelaxRows(0);
         Steps.Descent.Correction.Reset();
+        var start = attempt == Attempt.Origin ? new double[problem.VariableCount] : problem.Start;
         var weight = await (warmStart is null
-            ? NonlinearStart.SetColdAsync(Steps, cancellation)
+            ? NonlinearStart.SetColdAsync(Steps, start, cancellation)
             : NonlinearStart.SetWarmAsync(State, warmStart, cancellation));
         Steps.Reset(weight, mayAdapt: attempt != Attempt.Monotone);
         Steps.FadesRelaxation = attempt == Attempt.Monotone;
@@ -269,5 +291,6 @@ internal sealed class NonlinearMethod(AgentContext context, LocalProblem problem
         await _units.Penalty.BeginAsync(cancellation);
     }
 
-    private Progress Advanced(double step) => State.Optimality.Report(Verdict.Running, _iterations++, 0, step);
+    private Progress Advanced(double step) =>
+        State.Optimality.Report(Verdict.Running, _iterations++, 0, step);
 }

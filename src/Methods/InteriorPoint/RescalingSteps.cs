@@ -9,7 +9,10 @@ internal sealed class RescalingSteps(AgentContext context, LocalProblem problem,
     /// <summary>A change of units clears the filter, so it is made only once some unit is off by this factor.</summary>
     private const double FarOff = 1e3;
 
-    /// <summary>A variable then gets its own size as its unit if it is this many times the present one.</summary>
+    /// <summary>
+    /// A variable then gets its own size as its unit if it is this many times the present one, and its start too: the survey
+    /// has weighed that already, and a coordinate far from 0 may still move in small steps.
+    /// </summary>
     private const double Large = 30;
 
     /// <summary>From the problem as given to the present units, if they differ, and back.</summary>
@@ -102,7 +105,7 @@ internal sealed class RescalingSteps(AgentContext context, LocalProblem problem,
         {
             var size = problem.Inert[variable] ? 0 : Math.Abs(values[variable]);
             var present = _change?.There.Factors[variable] ?? 1;
-            var isOff = size > Large * present || size < present / Large;
+            var isOff = size > Large * Math.Max(present, Math.Abs(problem.Start[variable])) || size < present / Large;
             units[variable] = !isOff ? present : size > Large ? Scaling.PowerOfTwoNear(size) : 1;
         }
 

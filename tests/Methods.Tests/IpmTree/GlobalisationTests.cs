@@ -42,7 +42,7 @@ public sealed class GlobalisationTests
         var points = new TestNetwork(model).Run(async context =>
         {
             var steps = new FilterSteps(new BarrierState(context, await TestNetwork.PrepareAsync(context, model), 1e-8));
-            await NonlinearStart.SetColdAsync(steps, CancellationToken.None);
+            await NonlinearStart.SetColdAsync(steps, steps.State.Problem.Start, CancellationToken.None);
             await steps.State.MeasureAsync(CancellationToken.None);
             var phase = new PenaltyPhase(steps);
             await phase.BeginAsync(CancellationToken.None);
@@ -51,6 +51,40 @@ public sealed class GlobalisationTests
         });
         Assert.All(points, point => Assert.Equal(1, point.Values[0], 1e-6));
         Assert.All(points, point => Assert.Equal(2000, point.RowMultipliers[0], 1e-2));
+    }
+
+    /// <summary>The damping of a one-sided slack is part of the barrier problem, and so no error in its solution.</summary>
+    [Fact]
+    public void A_solved_barrier_problem_has_no_error_left()
+    {
+        const double Weight = 1e-3;
+        var model = new TestProblem().Agent("a", "x:0::2 y:::1", "exp(x) - 3*x + y^2", "small: y^4 - 0.1*y <= 0.0001").Compile();
+        var error = new TestNetwork(model).Run(async context =>
+        {
+            var prepared = await PreparedProblem.AgreeAsync(context, model.Agents[0], _ => new(false), default);
+            var steps = new FilterSteps(new BarrierState(context, await prepared.ScaleAsync(context, default), 1e-8));
+            await NonlinearStart.SetColdAsync(steps, steps.State.Problem.Start, default);
+            steps.Reset(Weight, mayAdapt: false);
+            for (var iteration = 0; iteration < 50; iteration++)
+            {
+                await steps.State.MeasureAsync(default);
+                await steps.DescendAsync(default);
+            }
+
+            return steps.State.Norms.BarrierError(Weight);
+        })[0];
+        Assert.InRange(error, 0, 1e-6 * Weight);
+    }
+
+    /// <summary>Around the start the row's value has a minimum above 0, and its only roots are at 0.5 and near 0.1.</summary>
+    [Fact]
+    public void A_start_in_a_basin_with_no_feasible_point_gives_way_to_the_origin()
+    {
+        var solve = new TestProblem()
+            .Agent("a", "x:::9", "0", "dip: 1 + (x - 8)^2/56.25 == 2*exp(4*(0.04 - (x - 0.3)^2))").Solve();
+        Assert.Equal(Verdict.LocallyOptimal, solve.Last.Verdict);
+        var root = solve.Value("a", "x");
+        Assert.Equal(1 + (Math.Pow(root - 8, 2) / 56.25), 2 * Math.Exp(4 * (0.04 - Math.Pow(root - 0.3, 2))), 1e-7);
     }
 
     /// <summary>The two circles are apart, so every attempt is made.</summary>
@@ -71,6 +105,22 @@ public sealed class GlobalisationTests
             resumed.ResumeIn(next);
             resumed = next;
         }
+    }
+
+    [Fact]
+    public void A_coordinate_that_starts_far_from_zero_keeps_its_unit()
+    {
+        var model = new TestProblem()
+            .Agent("a", "x:::5000 y:::5003", "(x - 5001)^2 + (y - 5002)^4", "apart: (x - y)^2 <= 4").Compile();
+        var isRescaled = new TestNetwork(model).Run(async context =>
+        {
+            var prepared = await PreparedProblem.AgreeAsync(context, model.Agents[0], _ => new(false), default);
+            var units = new RescalingSteps(context, await prepared.ScaleAsync(context, default), 1e-8);
+            await NonlinearStart.SetColdAsync(units.Steps, units.Steps.State.Problem.Start, default);
+            await units.Steps.MeasureAsync(default);
+            return await units.TryRescaleAsync(default);
+        })[0];
+        Assert.False(isRescaled);
     }
 
     /// <summary>The start lies on a line, where the slopes of the smoothness term are rounding error.</summary>

@@ -12,7 +12,7 @@ public sealed class OverflowTests
     {
         var (context, problem) = await PrepareAsync();
         var steps = new FilterSteps(new BarrierState(context, problem, 1e-8));
-        await NonlinearStart.SetColdAsync(steps, CancellationToken.None);
+        await NonlinearStart.SetColdAsync(steps, steps.State.Problem.Start, CancellationToken.None);
         await steps.State.MeasureAsync(CancellationToken.None);
         steps.Reset(double.PositiveInfinity, mayAdapt: false);
 

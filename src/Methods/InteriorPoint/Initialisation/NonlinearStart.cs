@@ -22,9 +22,9 @@ internal static class NonlinearStart
     private const double RoughWarmPush = 1e-4;
 
     /// <returns>The barrier weight to begin with.</returns>
-    public static async ValueTask<double> SetColdAsync(FilterSteps steps, CancellationToken cancellation)
+    public static async ValueTask<double> SetColdAsync(FilterSteps steps, double[] start, CancellationToken cancellation)
     {
-        await steps.State.PushInsideAsync(steps.State.Problem.Start, LocalProblem.ColdPush, cancellation);
+        await steps.State.PushInsideAsync(start, LocalProblem.ColdPush, cancellation);
         Array.Fill(steps.State.Iterate.BoundMultipliers, 1);
         Array.Clear(steps.State.Iterate.RowMultipliers);
         if (steps.State.Problem.Traits.RowCount > 0) await EstimateMultipliersAsync(steps, cancellation);

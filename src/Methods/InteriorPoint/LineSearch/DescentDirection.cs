@@ -154,7 +154,7 @@ internal sealed class DescentDirection(BarrierState state, BarrierRule rule)
     private async ValueTask<KktOutcome<Pair<StepLengths, Max>>> CompleteAsync(bool isAffine, CancellationToken cancellation)
     {
         var side = state.Newton.Equations.RightHandSide;
-        var corrects = MayCorrect && Solver.SolvesAhead && isAffine && state.Norms.BoundCount > 0;
+        var corrects = MayCorrect && (Solver.SolvesAhead || state.Tree.IsSolo) && isAffine && state.Norms.BoundCount > 0;
         SecondOrder = corrects ? _secondOrder ??= new SecondOrderTerm(state) : null;
         var otherSide = SecondOrder?.Pose(Solver.Solution);
         if (rule.IsFree) Quality.Propose(rule, isShifted: Correction.Curvature > 0);

@@ -12,8 +12,8 @@ internal enum SearchOutcome
 }
 
 /// <summary>
-/// The filter line search: tries a centred step, the full one, its corrections, and then ever shorter ones. An agent that is
-/// alone centres as Gondzio does. That would double the passes of several agents, which use a <see cref="SecondOrderTerm"/>.
+/// The filter line search: tries the step with a <see cref="SecondOrderTerm"/>, a centred one, the full one, its corrections, and
+/// then ever shorter ones. Centring as Gondzio does would double the passes of several agents, so only a lone one tries it.
 /// </summary>
 internal sealed class FilterLineSearch(BarrierState state)
 {
@@ -62,22 +62,19 @@ internal sealed class FilterLineSearch(BarrierState state)
     {
         Acceptance.Begin(state.Norms.AsTrial(barrierWeight));
         var steps = Shorten(longest, barrierWeight);
-        var mayCentre = state.Tree.HopsAreFree && steps.Primal > LeastStepToCentre;
-        if (mayCentre && await TryCentredAsync(longest, barrierWeight, accuracy, cancellation)) return Accept();
+        var isSolo = state.Tree.IsSolo;
+        if (isSolo && secondOrder is not null
+            && TryTake(await secondOrder.TryAsync(steps, barrierWeight, cancellation), barrierWeight))
+            return Accept();
+        if (isSolo && steps.Primal > LeastStepToCentre
+            && TryTake(await CentreAsync(longest, barrierWeight, accuracy, cancellation), barrierWeight))
+            return Accept();
 
         var plain = Points.Along(state.Direction, steps.Primal, 1, barrierWeight);
-        var (trials, corrected) = secondOrder is not null
-            ? await secondOrder.TryAsync(plain, steps, barrierWeight, cancellation)
+        var (trials, corrected) = !isSolo && secondOrder is not null
+            ? await secondOrder.TryBesideAsync(plain, steps, barrierWeight, cancellation)
             : (await state.Tree.AllReduceAsync(plain, cancellation), null);
-        if (corrected is var (point, slope, longer) && trials.Length >= Trials.NegligibleLength)
-        {
-            Acceptance.Slope = slope;
-            if (Acceptance.Accepts(point, longer.Primal))
-            {
-                Take(secondOrder!.Direction, longer, barrierWeight);
-                return Accept();
-            }
-        }
+        if (TryTake(corrected, barrierWeight)) return Accept();
 
         var first = trials[0];
         Acceptance.Slope = trials.Slope;
@@ -128,18 +125,24 @@ internal sealed class FilterLineSearch(BarrierState state)
         return SearchOutcome.Failed;
     }
 
-    /// <summary>Where bounds cut the step short, a better centred direction is tried first, at its full length only.</summary>
-    private async ValueTask<bool> TryCentredAsync(
+    /// <summary>Where bounds cut the step short, seeks a better centred direction.</summary>
+    private async ValueTask<Candidate?> CentreAsync(
         StepLengths longest, double barrierWeight, Accuracy accuracy, CancellationToken cancellation)
     {
         var corrected = await _centrality.TryAsync(longest, barrierWeight, accuracy, cancellation);
         state.Aim(barrierWeight);
-        if (corrected is not var (centred, longer)) return false;
+        if (corrected is not var (centred, longer)) return null;
         var steps = Shorten(longer, barrierWeight);
         var trials = await Points.EvaluateAsync(centred, steps.Primal, barrierWeight, cancellation);
-        Acceptance.Slope = trials.Slope;
-        if (!Acceptance.Accepts(trials[0], steps.Primal)) return false;
-        Take(centred, steps, barrierWeight);
+        return new Candidate(centred, steps, trials[0], trials.Slope);
+    }
+
+    private bool TryTake(Candidate? candidate, double barrierWeight)
+    {
+        if (candidate is not var (direction, steps, point, slope)) return false;
+        Acceptance.Slope = slope;
+        if (!Acceptance.Accepts(point, steps.Primal)) return false;
+        Take(direction, steps, barrierWeight);
         return true;
     }
 

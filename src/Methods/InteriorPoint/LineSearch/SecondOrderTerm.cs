@@ -1,9 +1,9 @@
 namespace Parley.Methods.InteriorPoint;
 
 /// <summary>
-/// Mehrotra's correction for the line-search method among several agents, where it takes no pass of its own. Its solve rides
-/// with the check of the direction. Its trial points ride with that of the plain direction, at several steps at once, since the
-/// longest that it allows is known only after that pass.
+/// Mehrotra's correction for the line-search method. Among several agents it takes no pass of its own. Its solve rides with the
+/// check of the direction. Its trial points ride with that of the plain direction, at several steps at once, since the longest
+/// that it allows is known only after that pass.
 /// </summary>
 internal sealed class SecondOrderTerm(BarrierState state)
 {
@@ -30,9 +30,18 @@ internal sealed class SecondOrderTerm(BarrierState state)
         return _solution;
     }
 
-    /// <summary>Tries the corrected direction, and in the same pass the plain one, which allows these steps.</summary>
-    /// <returns>The plain trial, and the corrected one with its steps, if they are about as long.</returns>
-    public async ValueTask<(Trials Plain, (Trial Point, double Slope, StepLengths Steps)? Corrected)> TryAsync(
+    /// <summary>For a lone agent: tries the corrected direction, if its steps are about as long as these plain ones.</summary>
+    public async ValueTask<Candidate?> TryAsync(StepLengths steps, double barrierWeight, CancellationToken cancellation)
+    {
+        Correct(Math.Sqrt(steps.Primal * steps.Dual), barrierWeight);
+        var allowed = FilterLineSearch.Shorten(state.Iterate.LongestSteps(Direction), barrierWeight);
+        if (!IsAboutAsLong(allowed, steps)) return null;
+        var trials = await _points.EvaluateAsync(Direction, allowed.Primal, barrierWeight, cancellation);
+        return trials.Length < Trials.NegligibleLength ? null : new Candidate(Direction, allowed, trials[0], trials.Slope);
+    }
+
+    /// <summary>The same for one of several, with the trial of the plain direction in the same pass.</summary>
+    public async ValueTask<(Trials Plain, Candidate? Corrected)> TryBesideAsync(
         IReduction<Trials> plain, StepLengths steps, double barrierWeight, CancellationToken cancellation)
     {
         Correct(Math.Sqrt(steps.Primal * steps.Dual), barrierWeight);
@@ -46,10 +55,13 @@ internal sealed class SecondOrderTerm(BarrierState state)
 
         var allowed = FilterLineSearch.Shorten(longest, barrierWeight);
         var reached = Array.FindIndex(_steps, step => step <= allowed.Primal);
-        return reached >= 0 && _steps[reached] + allowed.Dual >= LeastShareOfSteps * (steps.Primal + steps.Dual)
-            ? (first, (trials[reached], trials.Slope, allowed with { Primal = _steps[reached] }))
-            : (first, null);
+        if (reached < 0 || first.Length < Trials.NegligibleLength) return (first, null);
+        allowed = allowed with { Primal = _steps[reached] };
+        return (first, IsAboutAsLong(allowed, steps) ? new Candidate(Direction, allowed, trials[reached], trials.Slope) : null);
     }
+
+    private static bool IsAboutAsLong(StepLengths corrected, StepLengths plain) =>
+        corrected.Primal + corrected.Dual >= LeastShareOfSteps * (plain.Primal + plain.Dual);
 
     /// <summary>The term is that of a full step, so it counts by the share of one that can be taken.</summary>
     private void Correct(double share, double barrierWeight)

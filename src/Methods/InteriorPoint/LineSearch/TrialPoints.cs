@@ -15,6 +15,9 @@ internal record struct Trials(Quad<Trial> Points, double Slope, double Length) :
         new(Points.Combine(other.Points), Slope + other.Slope, Math.Max(Length, other.Length));
 }
 
+/// <summary>A corrected direction, which is tried at one length only: its steps, the point there, and the merit's slope.</summary>
+internal readonly record struct Candidate(Iterate Direction, StepLengths Steps, Trial Point, double Slope);
+
 /// <summary>Evaluates points along a direction, several in one pass.</summary>
 internal sealed class TrialPoints(BarrierState state) : InterfaceNorm<Quad<Sum>, Trials>(state.Context.Plan), IReduction<Trials>
 {

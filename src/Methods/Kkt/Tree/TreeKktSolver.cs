@@ -89,13 +89,19 @@ internal sealed class TreeKktSolver : IKktSolver
 
     /// <summary>
     /// Measures the solution in one pass, and refines it while its error is too large and keeps falling. The solve for a
-    /// correction rides with the pass that tells whether it is needed. So does that for another side, in place, which may be
-    /// given if the solver <see cref="SolvesAhead"/>.
+    /// correction rides with the pass that tells whether it is needed. So does that for another side, in place, if the solver
+    /// <see cref="SolvesAhead"/>.
     /// </summary>
     public async ValueTask<KktOutcome<T>> RefineAsync<T>(
         double[] rightHandSide, Accuracy accuracy, Func<T> inspect, CancellationToken cancellation, double[]? otherSide = null)
         where T : unmanaged, IReducible<T>
     {
+        if (otherSide is not null && !SolvesAhead)
+        {
+            await Factors.SolveAsync(otherSide, null, cancellation);
+            otherSide = null;
+        }
+
         for (var (step, earlier) = (0, default(KktOutcome<T>)); ; step++)
         {
             var findings = _tree.Scalars(inspect());
