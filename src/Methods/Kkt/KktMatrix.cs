@@ -53,7 +53,10 @@ internal sealed class KktMatrix
             Diagonal[unknown] = _problem.IsMovable(unknown) ? Signs[unknown] : 0;
     }
 
-    /// <summary>The values to factor, with the diagonal moved from 0 by these shifts wherever the agent is the owner.</summary>
+    /// <summary>
+    /// The values to factor, with these shifts wherever the agent is the owner and D is 0. An unknown with a barrier is definite
+    /// as it is, and a shift would swamp its term, which may be as small as the square of the room that it has.
+    /// </summary>
     public ReadOnlySpan<double> Shifted(double variableShift, double rowShift)
     {
         var starts = Pattern.Starts;
@@ -62,7 +65,8 @@ internal sealed class KktMatrix
         for (var unknown = 0; unknown < Diagonal.Length; unknown++)
         {
             var isVariable = unknown < _curvature.Length;
-            var shift = !owned[unknown] ? 0 : inert[unknown] ? Signs[unknown] : isVariable ? variableShift : -rowShift;
+            var wanted = Diagonal[unknown] != 0 ? 0 : isVariable ? variableShift : -rowShift;
+            var shift = !owned[unknown] ? 0 : inert[unknown] ? Signs[unknown] : wanted;
             _values[starts[unknown]] = Diagonal[unknown] + (isVariable ? _curvature[unknown] : 0) + shift;
         }
 

@@ -1,4 +1,6 @@
+using Parley.Methods.InteriorPoint;
 using Parley.Methods.Kkt;
+using Parley.Methods.Tests.Support;
 
 namespace Parley.Methods.Tests.TreeSolving;
 
@@ -30,6 +32,27 @@ public class RegularisationTests
         search.TryAnother(excess: 0.5, normwise: 1e-18, step: 1e-4);
 
         Assert.Equal(shift, regularisation.Shift);
+    }
+
+    /// <summary>The sun's share at dusk is sin π, so the row and the bound leave the power 1e-12 of room between them.</summary>
+    [Fact]
+    public void A_row_that_leaves_almost_no_room_keeps_its_pivot()
+    {
+        var model = new TestProblem().Agent("a", "power:0 capacity:0", "capacity", "dusk: power <= 1e-15*capacity").Compile();
+        var solution = new TestNetwork(model).Run(async context =>
+        {
+            var state = new InteriorState(context, await TestNetwork.PrepareAsync(context, model), 1e-8);
+            var newton = new TreeNewtonSystem(state, pairPivots: false);
+            state.Evaluation.Update(state.Point);
+            newton.Load();
+            new[] { 1e24, 1, -1e-24 }.CopyTo(newton.Matrix.Diagonal, 0);
+            await newton.Solver.FactorAsync(default);
+            double[] side = [0, 0, 1];
+            await newton.Solver.Factors.SolveAsync(side, null, default);
+            return side;
+        })[0];
+
+        Assert.Equal(1, -solution[2] * (1e-24 + 1e-24 + 1e-30), 1e-9);
     }
 
     private static List<double> ShiftsTried(Regularisation regularisation, params double[] excesses)

@@ -19,8 +19,11 @@ internal sealed class Regularisation
     /// </summary>
     private const double Skipped = 1e30;
 
-    /// <summary>A pivot under this share of the shift can only be rounding error.</summary>
-    private const double TinyShare = 1e-3;
+    /// <summary>
+    /// Rounding error shows as a pivot of the wrong sign, or under this share of the shift. A true one can be far under the
+    /// shift: a row with a slack has none, and its pivot goes with the square of the room that it leaves.
+    /// </summary>
+    private const double TinyShare = 1e-20;
 
     private static readonly (double Shift, double Threshold)[] Levels =
         [(1e-9, 0), (1e-11, 0), (1e-13, 1e-9), (1e-15, 1e-5), (1e-17, 1e-2)];
