@@ -12,7 +12,10 @@ internal sealed class TreeNewtonSystem(InteriorState state, bool pairPivots)
     public NewtonEquations Equations { get; } = new(state.Problem, state.Bounds, state.Iterate);
 
     public TreeKktSolver Solver { get; } =
-        new(state.Context, state.Problem, state.Linearisation, pairPivots, mayFormNormalEquations: true);
+        new(state.Context, state.Problem, state.Linearisation, pairPivots, mayFormNormalEquations: true)
+        {
+            Matrix = { SparesBarriers = true },
+        };
 
     public KktMatrix Matrix => Solver.Matrix;
 

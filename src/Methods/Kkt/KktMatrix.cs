@@ -6,6 +6,9 @@ namespace Parley.Methods.Kkt;
 /// </summary>
 internal sealed class KktMatrix
 {
+    /// <summary>This share of a shift limits the normal equations' rounding error, and more would need refinement.</summary>
+    private const double BoundedShare = 1e-3;
+
     private readonly LocalProblem _problem;
 
     /// <summary>Where each entry of the Hessian and of the Jacobian goes. One place past the end takes those left out.</summary>
@@ -38,6 +41,12 @@ internal sealed class KktMatrix
     /// <summary>The sign that each pivot has when the problem is convex.</summary>
     public sbyte[] Signs { get; }
 
+    /// <summary>
+    /// Whether a bounded variable gets little of a shift, and a row with a slack none. Such a row is definite as it is, and its
+    /// term may be as small as the square of the room that it leaves.
+    /// </summary>
+    public bool SparesBarriers { get; set; }
+
     public void Load(ReadOnlySpan<double> hessian, ReadOnlySpan<double> jacobian)
     {
         for (var variable = 0; variable < _curvature.Length; variable++) _values[Pattern.Starts[variable]] = 0;
@@ -53,10 +62,7 @@ internal sealed class KktMatrix
             Diagonal[unknown] = _problem.IsMovable(unknown) ? Signs[unknown] : 0;
     }
 
-    /// <summary>
-    /// The values to factor, with these shifts wherever the agent is the owner and D is 0. An unknown with a barrier is definite
-    /// as it is, and a shift would swamp its term, which may be as small as the square of the room that it has.
-    /// </summary>
+    /// <summary>The values to factor, with the diagonal moved from 0 by these shifts wherever the agent is the owner.</summary>
     public ReadOnlySpan<double> Shifted(double variableShift, double rowShift)
     {
         var starts = Pattern.Starts;
@@ -65,7 +71,8 @@ internal sealed class KktMatrix
         for (var unknown = 0; unknown < Diagonal.Length; unknown++)
         {
             var isVariable = unknown < _curvature.Length;
-            var wanted = Diagonal[unknown] != 0 ? 0 : isVariable ? variableShift : -rowShift;
+            var isSpared = SparesBarriers && Diagonal[unknown] != 0;
+            var wanted = isVariable ? (isSpared ? BoundedShare : 1) * variableShift : isSpared ? 0 : -rowShift;
             var shift = !owned[unknown] ? 0 : inert[unknown] ? Signs[unknown] : wanted;
             _values[starts[unknown]] = Diagonal[unknown] + (isVariable ? _curvature[unknown] : 0) + shift;
         }

@@ -20,6 +20,15 @@ public class RegularisationTests
         Assert.Equal([1e-13, 1e-15], ShiftsTried(regularisation, 1e10, 1));
     }
 
+    [Fact]
+    public void Where_the_smallest_shifts_give_no_digit_the_largest_is_tried_again()
+    {
+        var regularisation = new Regularisation();
+        ShiftsTried(regularisation, 1e4, 1e3, 100, 10, 1);
+
+        Assert.Equal([1e-17, 1e-9, 1e-11], ShiftsTried(regularisation, 1e30, 50, 2));
+    }
+
     [Theory]
     [InlineData(1e-10, 1e-9)]
     [InlineData(1e-6, 1e-11)]

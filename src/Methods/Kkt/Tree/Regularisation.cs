@@ -67,22 +67,27 @@ internal sealed class Regularisation
     /// Climbs the levels while the error is too large. Where pivots cannot be delayed, a smaller shift can do harm: if
     /// the last level is far worse than an earlier one, the search goes back to the best. And where the matrix is
     /// nearly singular, the shifts are what keeps the direction short: if the step collapses without them, and the
-    /// first error was no more than the shift explains, it goes back to the first level.
+    /// first error was no more than the shift explains, it goes back to the first level. If every level from the present
+    /// one up gives a useless direction, it starts again from the largest shift.
     /// </summary>
     public struct Search(Regularisation owner, double tolerableExcess, bool mayDamp)
     {
         /// <summary>Within this factor, two errors or two steps differ by chance.</summary>
         private const double FarWorse = 100;
 
+        /// <summary>A direction with this excess has no correct digit.</summary>
+        private const double Useless = 1e6;
+
         private double _bestExcess = double.PositiveInfinity, _leastAbove = double.PositiveInfinity;
         private double _dampedStep, _dampedExcess;
         private int _bestLevel, _firstLevel;
-        private bool _hasClimbed, _hasReturned;
+        private bool _hasClimbed, _hasReturned, _hasTriedLargest;
 
         /// <summary>Given the errors and the longest step at the present level, tells whether to factor at another.</summary>
         public bool TryAnother(double excess, double normwise = double.PositiveInfinity, double step = 1)
         {
             if (_hasReturned) return false;
+            _hasTriedLargest |= owner._level == 0;
             if (FarWorse * step < _dampedStep) return ReturnTo(_firstLevel, FarWorse * _dampedExcess);
             if (excess <= tolerableExcess || (!_hasClimbed && excess < owner._excessAbove)) return false;
             if (mayDamp && !_hasClimbed && normwise <= owner.Shift)
@@ -103,6 +108,12 @@ internal sealed class Regularisation
             {
                 owner._level++;
                 owner._excessAbove = 0;
+                return _hasClimbed = true;
+            }
+
+            if (_bestExcess > Useless && !_hasTriedLargest)
+            {
+                owner.Reset();
                 return _hasClimbed = true;
             }
 
