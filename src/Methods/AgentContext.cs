@@ -34,9 +34,29 @@ internal sealed class AgentContext(AgentPlan plan, Links links, FactorResources 
         }
 
         if (_solvers.Count == MostKeptSolvers) _solvers.RemoveAt(0);
-        _solvers.Add(plan.IsIterative
-            ? new KrylovSolver(plan, Tree, shape, resources)
-            : new FrontalSolver(plan, Tree, _schurLinks, shape, resources));
+        _solvers.Add(NewSolver(shape));
         return _solvers[^1];
     }
+
+    /// <summary>
+    /// Runs a routine of the set-up. A lone agent with a thread to spare meanwhile makes its first solver, for the problem's
+    /// Newton system, whose shape does not depend on its units.
+    /// </summary>
+    public async ValueTask<T> WhileAnalysingAsync<T>(LocalProblem problem, Func<ValueTask<T>> routine)
+    {
+        if (!Tree.IsSolo || _solvers.Count > 0 || resources.ThreadsFor(problem.Size) == 1) return await routine();
+        Task<T>? outcome = null;
+        TreeSolver? solver = null;
+        new ParallelFor(task =>
+        {
+            if (task == 0) outcome = routine().AsTask();
+            else solver = NewSolver(new KktMatrix(problem).Shape(pairPivots: !problem.Traits.IsQuadratic));
+        }).Run(2, resources.Threads);
+        _solvers.Add(solver!);
+        return await outcome!;
+    }
+
+    private TreeSolver NewSolver(SystemShape shape) => plan.IsIterative
+        ? new KrylovSolver(plan, Tree, shape, resources)
+        : new FrontalSolver(plan, Tree, _schurLinks, shape, resources);
 }

@@ -13,6 +13,13 @@ internal static class Vectors
     public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> addend) =>
         SetSum(target, target, factor, addend);
 
+    /// <summary>target += constant.</summary>
+    public static void AddConstant(Span<double> target, double constant)
+    {
+        foreach (ref var lanes in MemoryMarshal.Cast<double, Vector<double>>(target)) lanes += new Vector<double>(constant);
+        foreach (ref var value in target[Tail(target)..]) value += constant;
+    }
+
     /// <summary>target = origin + factor · addend.</summary>
     public static void SetSum(Span<double> target, ReadOnlySpan<double> origin, double factor, ReadOnlySpan<double> addend)
     {
@@ -29,6 +36,15 @@ internal static class Vectors
         ReadOnlySpan<Vector<double>> firsts = Wide(first), seconds = Wide(second);
         for (var index = 0; index < products.Length; index++) products[index] = factor * firsts[index] * seconds[index];
         for (var index = Tail(target); index < target.Length; index++) target[index] = factor * first[index] * second[index];
+    }
+
+    /// <summary>target = 1 / values, element by element.</summary>
+    public static void SetInverse(Span<double> target, ReadOnlySpan<double> values)
+    {
+        var inverses = MemoryMarshal.Cast<double, Vector<double>>(target);
+        var wide = Wide(values);
+        for (var index = 0; index < inverses.Length; index++) inverses[index] = Vector<double>.One / wide[index];
+        for (var index = Tail(target); index < target.Length; index++) target[index] = 1 / values[index];
     }
 
     public static double Dot(ReadOnlySpan<double> first, ReadOnlySpan<double> second)
@@ -66,6 +82,35 @@ internal static class Vectors
         for (var index = Tail(values); index < values.Length; index++)
             steepest = double.MinNative(changes[index] / values[index], steepest);
         return steepest < 0 ? -1 / steepest : double.PositiveInfinity;
+    }
+
+    /// <summary>The longest steps along origin + weight · changes, for each of four weights, in one sweep.</summary>
+    public static void LongestSteps(
+        ReadOnlySpan<double> values, ReadOnlySpan<double> origin, ReadOnlySpan<double> changes, ReadOnlySpan<double> weights,
+        Span<double> steps)
+    {
+        ReadOnlySpan<Vector<double>> wideValues = Wide(values), wideOrigin = Wide(origin), wideChanges = Wide(changes);
+        Vector<double> first = default, second = default, third = default, fourth = default;
+        for (var index = 0; index < wideValues.Length; index++)
+        {
+            var inverse = Vector<double>.One / wideValues[index];
+            var rate = wideOrigin[index] * inverse;
+            var change = wideChanges[index] * inverse;
+            first = Vector.MinNative(rate + (weights[0] * change), first);
+            second = Vector.MinNative(rate + (weights[1] * change), second);
+            third = Vector.MinNative(rate + (weights[2] * change), third);
+            fourth = Vector.MinNative(rate + (weights[3] * change), fourth);
+        }
+
+        ReadOnlySpan<Vector<double>> rates = [first, second, third, fourth];
+        for (var choice = 0; choice < rates.Length; choice++)
+        {
+            var steepest = 0.0;
+            for (var lane = 0; lane < Vector<double>.Count; lane++) steepest = double.MinNative(rates[choice][lane], steepest);
+            for (var index = Tail(values); index < values.Length; index++)
+                steepest = double.MinNative((origin[index] + (weights[choice] * changes[index])) / values[index], steepest);
+            steps[choice] = steepest < 0 ? -1 / steepest : double.PositiveInfinity;
+        }
     }
 
     public static double[] Filled(int length, double value)

@@ -44,6 +44,9 @@ internal sealed class SolveSession : IAsyncDisposable
 
     public Pacing Pacing { get; init; } = new();
 
+    /// <summary>The most that the session's own work may use.</summary>
+    public int Threads { get; init; } = 1;
+
     /// <summary>What the next result starts as: the solve's id, its step, its clients, and the recoveries so far.</summary>
     public V1.Result Heading { get; init; } = new() { SolveId = NewId() };
 
@@ -65,27 +68,12 @@ internal sealed class SolveSession : IAsyncDisposable
         if (input.Stochastic is not null) return await SolveStochasticAsync(input, control, began).ConfigureAwait(false);
 
         var start = control.WarmStart is { } earlier ? WarmStart.PointsOf(input.Model, earlier) : _lastPoints;
-        if (IsLeftToUs(input) && CoreSplit.Of(input) is { } halves)
-        {
-            var step = Heading.Step;
-            var halved = await SolveGroupedAsync(halves, hopsAreFree: true).ConfigureAwait(false);
-            if (halved.Status != V1.Status.Stalled) return halved;
-
-            // Whole, a model is presolved further and has more pivots to choose from.
-            Heading.Step = step;
-        }
-
         var agents = AgentCountFor(input, _options, _hosts.Length);
         var grouping = Regrouping.Into(input, agents, convexPieces: _method == MethodKind.DualIpm);
-        return await SolveGroupedAsync(grouping, hopsAreFree: false).ConfigureAwait(false);
-
-        async Task<V1.Result> SolveGroupedAsync(Grouping grouped, bool hopsAreFree)
-        {
-            var problem = new SentProblem(input, grouped, start);
-            var result = await RunAsync(problem, control, began, hopsAreFree).ConfigureAwait(false);
-            _lastPoints = Assignment.CanContinueFrom(result) ? problem.Points : null;
-            return result;
-        }
+        var problem = new SentProblem(input, grouping, start) { Threads = Threads };
+        var result = await RunAsync(problem, control, began).ConfigureAwait(false);
+        _lastPoints = Assignment.CanContinueFrom(result) ? problem.Points : null;
+        return result;
     }
 
     /// <summary>Solves the problems that the hosts hold.</summary>
@@ -118,11 +106,6 @@ internal sealed class SolveSession : IAsyncDisposable
         return hosts > 1 ? hosts : MethodCatalog.PreferredAgents(MethodOptions.SettingsOf(options).Method);
     }
 
-    /// <summary>Whether the default method runs in this process, and nothing says what its agents are to be.</summary>
-    private bool IsLeftToUs(LoadedModel input) =>
-        _hosts is [{ IsServer: false }] && _method == MethodKind.IpmTree && !MethodOptions.SettingsOf(_options).IsPublished
-        && !_options.HasAgents && !_options.AllAgents && input.Hints is null;
-
     private async Task<V1.Result> SolveStochasticAsync(LoadedModel input, SolveControl control, long began)
     {
         if (control.WarmStart is not null) throw new ProblemException("--warm-start is not supported for a stochastic program");
@@ -146,7 +129,7 @@ internal sealed class SolveSession : IAsyncDisposable
         return result;
     }
 
-    private async Task<V1.Result> RunAsync(IWorkload workload, SolveControl control, long began, bool hopsAreFree = false)
+    private async Task<V1.Result> RunAsync(IWorkload workload, SolveControl control, long began)
     {
         var step = new SolveStep(Heading, workload, _options, control, began);
         var isNewPlan = _planned is null || !HaveSameInterfaces(_planned, workload);
@@ -156,7 +139,6 @@ internal sealed class SolveSession : IAsyncDisposable
             var needsNeighbours = MethodCatalog.TalksToNeighbours(MethodOptions.SettingsOf(_options));
             var consent = MayTalk is null ? null : new Consent(MayTalk, needsNeighbours);
             _plans = Planner.Plan(workload.Outlines, workload.Couplings, consent, MethodOptions.SettingsOf(_options));
-            if (hopsAreFree) _plans = Array.ConvertAll(_plans, plan => plan with { HopsAreFree = true });
         }
 
         var load = workload.Outlines.Sum(outline => (double)outline.VariableCount + outline.RowCount) / _hosts.Length;

@@ -20,6 +20,19 @@ public sealed class VectorsTests
             var steps = values.Zip(changes, (value, change) => change < 0 ? -value / change : double.PositiveInfinity);
             Assert.Equal(1 / steps.DefaultIfEmpty(double.PositiveInfinity).Min(), 1 / Vectors.LongestStep(values, changes),
                 1e-14);
+
+            double[] origin = Draw(-0.5), weights = [1, 0, -0.6, 2.2], longest = new double[4];
+            Vectors.LongestSteps(values, origin, changes, weights, longest);
+            foreach (var (weight, step) in weights.Zip(longest))
+            {
+                Vectors.SetSum(sums, origin, weight, changes);
+                Assert.Equal(1 / Vectors.LongestStep(values, sums), 1 / step, 1e-13);
+            }
+
+            Vectors.SetInverse(sums, values);
+            Assert.Equal(values.Select(value => 1 / value), sums);
+            Vectors.AddConstant(sums, 3);
+            Assert.Equal(values.Select(value => (1 / value) + 3), sums);
         }
     }
 

@@ -1,11 +1,15 @@
 using Parley.Modeling;
 using Parley.Modeling.Derivatives;
+using Parley.Numerics;
 
 namespace Parley.Cluster.Results;
 
 /// <summary>A point of a model, with each agent's functions evaluated there.</summary>
 internal sealed class Solution
 {
+    /// <summary>Fewer names than this are entered before another thread has begun.</summary>
+    private const int LeastSharedNames = 1000;
+
     private readonly Model _model;
     private readonly IReadOnlyList<AgentPoint> _points;
     private readonly double[][] _functionValues;
@@ -30,7 +34,7 @@ internal sealed class Solution
         (sense == ObjectiveSense.Maximize ? -value : value) + 0.0;
 
     /// <summary>Adds the agents and the couplings, by name.</summary>
-    public void WriteTo(V1.Result result)
+    public void WriteTo(V1.Result result, int threads = 1)
     {
         foreach (var coupling in _model.Couplings)
             result.Couplings[coupling.Name] = new V1.CouplingResult();
@@ -39,7 +43,7 @@ internal sealed class Solution
             var agent = _model.Agents[index];
             var point = _points[index];
             var values = _functionValues[index];
-            result.Agents.Add(ResultOf(agent, point, values[^1]));
+            result.Agents.Add(ResultOf(agent, point, values[^1], threads));
             for (var slot = 0; slot < agent.Contributions.Length; slot++)
             {
                 var coupling = result.Couplings[agent.Contributions[slot]];
@@ -49,25 +53,41 @@ internal sealed class Solution
         }
     }
 
-    private V1.AgentResult ResultOf(AgentModel agent, AgentPoint point, double cost)
+    private V1.AgentResult ResultOf(AgentModel agent, AgentPoint point, double cost, int threads)
     {
         var sense = agent.SenseIn(_model.Sense);
         var names = agent.Variables.OwnNames;
         var result = new V1.AgentResult { Name = agent.Name, Objective = InSense(sense, cost) };
-        double[]? sharedPrices = null;
-        for (var variable = 0; variable < names.Length; variable++)
-        {
-            var name = names[variable];
-            result.Variables[name] = point.Values[variable] + 0.0;
-            if (point.ReducedCosts[variable] != 0)
-                result.ReducedCosts[name] = InSense(sense, point.ReducedCosts[variable]);
-            if (!agent.Variables.IsShared[variable]) continue;
-
-            sharedPrices ??= SharedPrices.Of(agent, point);
-            result.SharedPrices[name] = InSense(sense, sharedPrices[variable]);
-        }
-        for (var row = 0; row < agent.Rows.Count; row++)
-            result.Duals[agent.Rows.Names[row]] = InSense(sense, point.Prices[row]);
+        Action[] maps = [WriteDuals, WriteReducedCosts, WriteValues];
+        new ParallelFor(map => maps[map]()).Run(maps.Length, names.Length < LeastSharedNames ? 1 : threads);
         return result;
+
+        void WriteDuals()
+        {
+            for (var row = 0; row < agent.Rows.Count; row++)
+                result.Duals[agent.Rows.Names[row]] = InSense(sense, point.Prices[row]);
+        }
+
+        void WriteReducedCosts()
+        {
+            for (var variable = 0; variable < names.Length; variable++)
+            {
+                if (point.ReducedCosts[variable] != 0)
+                    result.ReducedCosts[names[variable]] = InSense(sense, point.ReducedCosts[variable]);
+            }
+        }
+
+        void WriteValues()
+        {
+            double[]? sharedPrices = null;
+            for (var variable = 0; variable < names.Length; variable++)
+            {
+                result.Variables[names[variable]] = point.Values[variable] + 0.0;
+                if (!agent.Variables.IsShared[variable]) continue;
+
+                sharedPrices ??= SharedPrices.Of(agent, point);
+                result.SharedPrices[names[variable]] = InSense(sense, sharedPrices[variable]);
+            }
+        }
     }
 }

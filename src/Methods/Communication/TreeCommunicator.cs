@@ -17,9 +17,6 @@ internal sealed class TreeCommunicator(AgentPlan plan, Links links)
     /// <summary>With one agent a pass costs nothing, so no work should be spent on saving one.</summary>
     public bool IsSolo => plan.AgentCount == 1;
 
-    /// <inheritdoc cref="AgentPlan.HopsAreFree"/>
-    public bool HopsAreFree => IsSolo || plan.HopsAreFree;
-
     /// <summary>Lets scalars share a pass with other reductions. A pass takes one value of each type.</summary>
     public IReduction<T> Scalars<T>(T own) where T : unmanaged, IReducible<T>
     {

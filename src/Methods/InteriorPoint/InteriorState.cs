@@ -25,6 +25,8 @@ internal class InteriorState(AgentContext context, LocalProblem problem, BoundLi
     /// <summary>Only <see cref="PredictorCorrector"/> follows a path whose weights are not all 1.</summary>
     public PathWeights Weights { get; set; } = new(bounds, ofUnknowns: null);
 
+    public Blocks Blocks { get; } = new(problem, bounds, context.Resources.Threads);
+
     public double Tolerance => tolerance;
 
     public Iterate Iterate { get; } = new(problem, bounds);

@@ -24,8 +24,12 @@ internal sealed class Iterate(LocalProblem problem, BoundList bounds)
     public double Complementarity() => Vectors.Dot(Slacks, BoundMultipliers);
 
     /// <summary>How far this agent can go along a direction; infinite where nothing blocks.</summary>
-    public StepLengths LongestSteps(Iterate direction) =>
-        new(Vectors.LongestStep(Slacks, direction.Slacks), Vectors.LongestStep(BoundMultipliers, direction.BoundMultipliers));
+    public StepLengths LongestSteps(Iterate direction) => LongestSteps(direction, ..);
+
+    /// <summary>The same for some of the bounds.</summary>
+    public StepLengths LongestSteps(Iterate direction, Range some) => new(
+        Vectors.LongestStep(Slacks.AsSpan(some), direction.Slacks.AsSpan(some)),
+        Vectors.LongestStep(BoundMultipliers.AsSpan(some), direction.BoundMultipliers.AsSpan(some)));
 
     /// <summary>Sets the variables, and each row's s to its value there, as far as its limits allow.</summary>
     public void Place(ReadOnlySpan<double> variables, ReadOnlySpan<double> rowValues)
@@ -55,6 +59,17 @@ internal sealed class Iterate(LocalProblem problem, BoundList bounds)
     {
         AdvancePrimal(direction, primalStep);
         AdvanceDual(direction, dualStep, dualStep);
+    }
+
+    /// <summary>The same in one block.</summary>
+    public void Advance(in Block block, Iterate direction, StepLengths steps)
+    {
+        var some = block.Bounds;
+        Vectors.AddScaled(Primal.AsSpan(block.Unknowns), steps.Primal, direction.Primal.AsSpan(block.Unknowns));
+        Vectors.AddScaled(Slacks.AsSpan(some), steps.Primal, direction.Slacks.AsSpan(some));
+        Vectors.AddScaled(BoundMultipliers.AsSpan(some), steps.Dual, direction.BoundMultipliers.AsSpan(some));
+        if (block.Rows is { } rows)
+            Vectors.AddScaled(RowMultipliers.AsSpan(rows), steps.Dual, direction.RowMultipliers.AsSpan(rows));
     }
 
     public void CopyTo(Iterate other)

@@ -31,7 +31,7 @@ internal sealed class NewtonSystem(InteriorState state, IKktSolver solver)
 
     public IKktSolver Solver => solver;
 
-    public NewtonEquations Equations { get; } = new(state.Problem, state.Bounds, state.Iterate);
+    public NewtonEquations Equations { get; } = new(state.Problem, state);
 
     /// <summary>The sum of slack times multiplier over all agents' bounds: the surrogate duality gap.</summary>
     public double Complementarity => _counts.Products;
@@ -103,7 +103,7 @@ internal sealed class NewtonSystem(InteriorState state, IKktSolver solver)
             largestChange = Math.Max(largestChange, Math.Abs(share));
         }
 
-        return new DirectionSummary(StepProfile.Of(iterate, direction), curvature, largestChange);
+        return new DirectionSummary(StepProfile.Of(iterate, direction, ..), curvature, largestChange);
     }
 
     /// <summary>A nonlinear function may have no value out of bounds, so slacks then follow their variable.</summary>

@@ -9,7 +9,7 @@ internal sealed class TreeNewtonSystem(InteriorState state, bool pairPivots)
 
     public InteriorState State => state;
 
-    public NewtonEquations Equations { get; } = new(state.Problem, state.Bounds, state.Iterate);
+    public NewtonEquations Equations { get; } = new(state.Problem, state);
 
     public TreeKktSolver Solver { get; } =
         new(state.Context, state.Problem, state.Linearisation, pairPivots, mayFormNormalEquations: true)
@@ -37,9 +37,9 @@ internal sealed class TreeNewtonSystem(InteriorState state, bool pairPivots)
         return Solver.RefineAsync(Equations.RightHandSide, accuracy, Inspector, cancellation);
     }
 
-    private StepLengths Expand()
+    private StepLengths Expand() => state.Blocks.Reduce(this, static (block, system) =>
     {
-        Equations.Expand(Solver.Solution, _direction);
-        return state.Iterate.LongestSteps(_direction);
-    }
+        system.Equations.Expand(block, system.Solver.Solution, system._direction);
+        return system.State.Iterate.LongestSteps(system._direction, block.Bounds);
+    });
 }

@@ -5,30 +5,29 @@ internal sealed class BoundList
 {
     public BoundList(LocalProblem problem)
     {
-        var unknowns = new List<int>();
-        var signs = new List<double>();
+        var count = 0;
         for (var unknown = 0; unknown < problem.Size; unknown++)
+            count += (IsBound(unknown, 1) ? 1 : 0) + (IsBound(unknown, -1) ? 1 : 0);
+        Unknowns = new int[count];
+        Signs = new double[count];
+        Limits = new double[count];
+        OneSided = new double[count];
+        for (int unknown = 0, bound = 0; unknown < problem.Size; unknown++)
         {
-            for (var sign = 1; sign >= -1 && problem.IsMovable(unknown); sign -= 2)
+            for (var sign = 1; sign >= -1; sign -= 2)
             {
-                if (!double.IsFinite(problem.Limit(unknown, sign))) continue;
-                unknowns.Add(unknown);
-                signs.Add(sign);
+                if (!IsBound(unknown, sign)) continue;
+                Unknowns[bound] = unknown;
+                Signs[bound] = sign;
+                Limits[bound] = problem.Limit(unknown, sign);
+                OneSided[bound++] = IsBound(unknown, -sign) ? 0 : 1;
                 if (unknown < problem.VariableCount) VariableBounds++;
             }
         }
 
-        Unknowns = [.. unknowns];
-        Signs = [.. signs];
-        Limits = new double[Count];
-        OneSided = new double[Count];
-        for (var bound = 0; bound < Count; bound++)
-        {
-            Limits[bound] = problem.Limit(Unknowns[bound], Signs[bound]);
-            OneSided[bound] = double.IsFinite(problem.Limit(Unknowns[bound], -Signs[bound])) ? 0 : 1;
-        }
-
         DampingWeights = [.. OneSided];
+
+        bool IsBound(int unknown, int sign) => problem.IsMovable(unknown) && double.IsFinite(problem.Limit(unknown, sign));
     }
 
     /// <summary>In ascending order; an unknown's lower bound comes just before its upper one.</summary>
@@ -68,4 +67,14 @@ internal sealed class BoundList
 
     /// <summary>How far inside the bound the point lies; negative outside.</summary>
     public double Distance(int bound, double[] primal) => Signs[bound] * (primal[Unknowns[bound]] - Limits[bound]);
+
+    /// <summary>The same for every bound.</summary>
+    public void WriteDistances(double[] primal, double[] distances)
+    {
+        var unknowns = Unknowns.AsSpan(0, distances.Length);
+        var signs = Signs.AsSpan(0, distances.Length);
+        var limits = Limits.AsSpan(0, distances.Length);
+        for (var bound = 0; bound < distances.Length; bound++)
+            distances[bound] = signs[bound] * (primal[unknowns[bound]] - limits[bound]);
+    }
 }

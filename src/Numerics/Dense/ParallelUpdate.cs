@@ -7,11 +7,11 @@ namespace Parley.Numerics.Dense;
 /// </summary>
 internal sealed class ParallelUpdate
 {
-    /// <summary>Fewer multiplications than this are over before a helper has woken.</summary>
-    private const double LeastWork = 8e6;
+    /// <summary>Fewer multiplications than this gain less than moving their columns between cores costs.</summary>
+    private const double LeastWork = 1e6;
 
-    /// <summary>Whole groups of columns, since a kernel writes all of its last group.</summary>
-    private const int TaskColumns = 32 * KernelSet.ColumnGroup;
+    /// <summary>Each task packs the pivots' rows anew, so it takes this share of the columns, within this range of groups.</summary>
+    private const int Tasks = 8, LeastGroups = 8, MostGroups = 32;
 
     private readonly KernelSet _kernels;
     private readonly ParallelFor _parallelFor;
@@ -25,6 +25,10 @@ internal sealed class ParallelUpdate
         _kernels = kernels;
         _parallelFor = new ParallelFor(RunTask);
     }
+
+    /// <summary>Whole groups of columns, since a kernel writes all of its last group.</summary>
+    private int TaskColumns =>
+        KernelSet.ColumnGroup * Math.Clamp(_shape.Columns / (Tasks * KernelSet.ColumnGroup), LeastGroups, MostGroups);
 
     private int TaskCount => (_shape.Columns + TaskColumns - 1) / TaskColumns;
 
@@ -40,7 +44,7 @@ internal sealed class ParallelUpdate
         _parallelFor.Run(TaskCount, threads);
     }
 
-    /// <summary>The longest columns go first.</summary>
+    /// <summary>The caller gets the first columns, which it needs next.</summary>
     private void RunTask(int task)
     {
         var first = _shape.FirstColumn + (TaskCount - 1 - task) * TaskColumns;

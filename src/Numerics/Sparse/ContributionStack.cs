@@ -37,7 +37,7 @@ internal sealed class ContributionStack(KernelSet kernels)
     public ReadOnlySpan<double> ValuesOf(int index)
     {
         ref var contribution = ref _contributions[index];
-        return _values.AsSpan(contribution.FirstValue, Packed.Length(contribution.Delayed + contribution.Border));
+        return ValuesFrom(contribution)[..Packed.Length(contribution.Delayed + contribution.Border)];
     }
 
     /// <summary>Pushes what is left of a front after its pivots.</summary>
@@ -60,6 +60,16 @@ internal sealed class ContributionStack(KernelSet kernels)
         }
     }
 
+    /// <summary>Pushes all that another stack holds, but leaves the numbers there. It must keep them until they are popped.</summary>
+    public void BorrowAll(ContributionStack other)
+    {
+        foreach (ref readonly var child in other._contributions.AsSpan(0, other._count))
+        {
+            Note(child.FirstRow, child.Border, other._delayed.AsSpan(child.FirstDelayed, child.Delayed));
+            _contributions[_count - 1].Lent = other._values.AsMemory(child.FirstValue);
+        }
+    }
+
     /// <summary>
     /// Pops the topmost contributions into a front. Its first rows are for the unknowns that they delay, and
     /// its planned rows start at <paramref name="shift"/>.
@@ -74,7 +84,8 @@ internal sealed class ContributionStack(KernelSet kernels)
             ref var child = ref _contributions[index];
             var planned = rowsInParent.AsSpan(child.FirstRow, child.Border);
             var rows = Shift(planned, shift, child.FirstDelayed - bottom.FirstDelayed, child.Delayed);
-            kernels.ExtendAdd(front.Values, front.Stride, rows, _values.AsSpan(child.FirstValue));
+            kernels.ExtendAdd(front.Values, front.Stride, rows, ValuesFrom(child));
+            child.Lent = default;
         }
 
         _count = _count - children;
@@ -100,18 +111,30 @@ internal sealed class ContributionStack(KernelSet kernels)
     private Span<double> Push(int firstRow, int border, ReadOnlySpan<int> delayed)
     {
         var length = Packed.Length(delayed.Length + border);
-        Buffers.Reserve(ref _contributions, _count + 1);
         Buffers.Reserve(ref _values, (long)_valueCount + length + KernelSet.RowMultiple);
-        Buffers.Reserve(ref _delayed, _delayedCount + delayed.Length);
-        _contributions[_count++] = new Contribution(firstRow, border, _valueCount, _delayedCount, delayed.Length);
-        foreach (var unknown in delayed) _delayed[_delayedCount++] = unknown;
+        Note(firstRow, border, delayed);
         _valueCount += length;
         return _values.AsSpan(_valueCount - length);
     }
 
-    private readonly struct Contribution(int firstRow, int border, int firstValue, int firstDelayed, int delayed)
+    private void Note(int firstRow, int border, ReadOnlySpan<int> delayed)
+    {
+        Buffers.Reserve(ref _contributions, _count + 1);
+        Buffers.Reserve(ref _delayed, _delayedCount + delayed.Length);
+        _contributions[_count++] = new Contribution(firstRow, border, _valueCount, _delayedCount, delayed.Length);
+        foreach (var unknown in delayed) _delayed[_delayedCount++] = unknown;
+    }
+
+    /// <summary>The span runs on for at least a vector after the contribution.</summary>
+    private Span<double> ValuesFrom(in Contribution contribution) =>
+        contribution.Lent.IsEmpty ? _values.AsSpan(contribution.FirstValue) : contribution.Lent.Span;
+
+    private struct Contribution(int firstRow, int border, int firstValue, int firstDelayed, int delayed)
     {
         public readonly int FirstRow = firstRow, Border = border, FirstValue = firstValue;
         public readonly int FirstDelayed = firstDelayed, Delayed = delayed;
+
+        /// <summary>Its numbers, if another stack has them.</summary>
+        public Memory<double> Lent;
     }
 }

@@ -46,7 +46,7 @@ internal readonly ref struct FrontSweep
     /// <summary>Factors the next segment, or takes in what it has left if it was factored apart.</summary>
     public void Run(Segment segment, bool isDone)
     {
-        if (isDone) _space.Stack.PushAll(segment.Contributions);
+        if (isDone) _space.Stack.BorrowAll(segment.Contributions);
         else Factor(segment);
     }
 

@@ -6,8 +6,8 @@ namespace Parley.Numerics.Sparse;
 /// </summary>
 internal sealed unsafe class ParallelSubtrees
 {
-    /// <summary>A solve with fewer entries than this is over before a helper has woken.</summary>
-    private const long LeastSolveEntries = 150_000;
+    /// <summary>A solve with fewer entries than this gains less than moving its vector between cores costs.</summary>
+    private const long LeastSolveEntries = 20_000;
 
     private readonly AssemblyTree _tree;
     private readonly Segment[] _segments;
@@ -64,13 +64,12 @@ internal sealed unsafe class ParallelSubtrees
         new FrontSweep(_tree, values, new ReadOnlySpan<sbyte>(_signs, _length), _settings).RunApart(_segments[task]);
     }
 
-    /// <summary>Each direction starts on what the other left in the cache.</summary>
     private void SolveSegment(int task)
     {
         var vector = new Span<double>(_numbers, _length);
         if (_isForward)
         {
-            _segments[^(task + 1)].Factor.Forward(vector);
+            _segments[task].Factor.Forward(vector);
             return;
         }
 

@@ -10,10 +10,10 @@ namespace Parley.Numerics.Sparse;
 internal sealed class SegmentRange
 {
     /// <summary>A factorisation shorter than this, in rough nanoseconds, is left to one thread.</summary>
-    private const double LeastSharedWork = 5e5;
+    private const double LeastSharedWork = 1e5;
 
-    /// <summary>A task should take several times as long as a helper takes to wake.</summary>
-    private const double LeastTaskWork = 1.25e5;
+    /// <summary>A task should take far longer than handing it and its results to another core.</summary>
+    private const double LeastTaskWork = 2e4;
 
     /// <summary>
     /// Beyond that, no run of subtrees has more than one part in this many of the work: four for each of

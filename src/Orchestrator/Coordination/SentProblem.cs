@@ -29,6 +29,9 @@ internal sealed class SentProblem : IWorkload
             Outlines[agent] = PieceSurvey.OutlineOf(_grouping.Model.Agents[agent]);
     }
 
+    /// <summary>The most that may fill in the result.</summary>
+    public int Threads { get; init; } = 1;
+
     public ObjectiveSense Sense => _input.Model.Sense;
 
     public AgentOutline[] Outlines { get; }
@@ -60,7 +63,7 @@ internal sealed class SentProblem : IWorkload
 
     public void WriteTo(V1.Result result)
     {
-        _solution!.WriteTo(result);
+        _solution!.WriteTo(result, Threads);
         if (_certificate is not null)
             new CertificateAccount(_input.Model, _certificate, isWhole: true).WriteTo(result);
     }

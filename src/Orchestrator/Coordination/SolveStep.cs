@@ -111,9 +111,6 @@ internal sealed class SolveStep
     {
         _result.Objective = Workload.Gather(conclusions);
         _result.Residuals = RoundWire.ToMessage(conclusions[0].Outcome.Residuals);
-        _result.Seconds.Collect = Lap();
-        _result.Seconds.Solve = _lapEnd;
-
         _result.Message = StatusMessage.Of(_result.Status, _result.Local);
         var said = new HashSet<string>();
         foreach (var conclusion in conclusions)
@@ -124,6 +121,8 @@ internal sealed class SolveStep
             }
         }
         Workload.WriteTo(_result);
+        _result.Seconds.Collect = Lap();
+        _result.Seconds.Solve = _lapEnd;
         return _result;
     }
 

@@ -50,7 +50,7 @@ internal sealed class DualNewton(AgentContext context, DualFunction dual, double
 
     private BarrierState State => dual.State;
 
-    private NewtonEquations Equations => field ??= new NewtonEquations(_joined, State.Bounds, State.Iterate);
+    private NewtonEquations Equations => field ??= new NewtonEquations(_joined, State);
 
     private TreeKktSolver Solver => field ??= new TreeKktSolver(context, _joined, State.Linearisation, pairPivots: false);
 

@@ -28,7 +28,9 @@ internal sealed class IpmTreeProgram(AgentContext context, AgentModel model, Sol
         PreparedProblem prepared, CancellationToken cancellation)
     {
         var traits = prepared.Problem.Traits;
-        var (isConvex, scaled) = await ProveAndScaleAsync(prepared, cancellation);
+        var (isConvex, scaled) = await (settings.IsPublished
+            ? ProveAndScaleAsync(prepared, cancellation)
+            : Context.WhileAnalysingAsync(prepared.Problem, () => ProveAndScaleAsync(prepared, cancellation)));
         if (!isConvex || !(traits.IsQuadratic || settings.IsPublished))
             return (scaled, new NonlinearMethod(Context, scaled, settings.Tolerance, isConvex));
 

@@ -30,9 +30,6 @@ internal sealed record AgentPlan(
     /// <summary>Whether the fronts are too wide to factor, so that they only add up vectors for Krylov steps.</summary>
     public bool IsIterative { get; init; }
 
-    /// <summary>Whether the agents exist only to use one process's cores, so that no work is done to save a pass.</summary>
-    public bool HopsAreFree { get; init; }
-
     public int InterfaceSize()
     {
         var size = 0;

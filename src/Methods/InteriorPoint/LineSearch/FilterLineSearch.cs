@@ -109,7 +109,7 @@ internal sealed class FilterLineSearch(BarrierState state)
     private async ValueTask<SearchOutcome> BacktrackAsync(
         StepLengths longest, double barrierWeight, CancellationToken cancellation)
     {
-        var count = state.Tree.HopsAreFree ? 1 : TrialPoints.MostAtOnce;
+        var count = state.Tree.IsSolo ? 1 : TrialPoints.MostAtOnce;
         var shortest = Acceptance.ShortestStep();
         for (var step = longest.Primal / 2; step >= shortest;)
         {

@@ -5,13 +5,16 @@ internal readonly record struct StepProfile(
     double Products, double SlackSlope, double MultiplierSlope, double SecondOrder, double BoundCount, StepLengths Longest)
     : IReducible<StepProfile>
 {
-    public static StepProfile Of(Iterate iterate, Iterate direction) => new(
-        iterate.Complementarity(),
-        Vectors.Dot(direction.Slacks, iterate.BoundMultipliers),
-        Vectors.Dot(iterate.Slacks, direction.BoundMultipliers),
-        direction.Complementarity(),
-        iterate.Slacks.Length,
-        iterate.LongestSteps(direction));
+    public static StepProfile Of(Iterate iterate, Iterate direction, Range bounds)
+    {
+        var slacks = iterate.Slacks.AsSpan(bounds);
+        var multipliers = iterate.BoundMultipliers.AsSpan(bounds);
+        var slackChanges = direction.Slacks.AsSpan(bounds);
+        var multiplierChanges = direction.BoundMultipliers.AsSpan(bounds);
+        return new(
+            Vectors.Dot(slacks, multipliers), Vectors.Dot(slackChanges, multipliers), Vectors.Dot(slacks, multiplierChanges),
+            Vectors.Dot(slackChanges, multiplierChanges), slacks.Length, iterate.LongestSteps(direction, bounds));
+    }
 
     /// <summary>The share of the complementarity that these steps would leave.</summary>
     public double ShareLeft(StepLengths steps) => 1 + (
@@ -42,15 +45,18 @@ internal readonly record struct AffineStep(StepLengths Steps, double Centre, dou
 
     public double FractionWithin(double mostMargin) => 1 - Math.Clamp(Centring, LeastMargin, mostMargin);
 
-    /// <summary>σ is the cube of the share of the complementarity that the predictor would leave, or this least one.</summary>
-    public static AffineStep Of(StepProfile predictor, InteriorState state, double leastCentring = 0)
+    /// <summary>
+    /// σ is the cube of the share of the complementarity that the predictor would leave, or this least one. Where centrality
+    /// correctors follow, it may be bold and take the fifth power.
+    /// </summary>
+    public static AffineStep Of(StepProfile predictor, InteriorState state, double leastCentring = 0, bool isBold = false)
     {
         if (predictor.BoundCount == 0) return default;
         var steps = predictor.Longest.Shortened(1).SuitedTo(state.Problem.Traits);
         var left = predictor.ShareLeft(steps);
         var enough = Math.Min(UsefulGapShare * state.Tolerance * state.Optimality.GapScale, LeastFall * predictor.Products);
-        var centre =
-            Math.Max(Math.Clamp(left * left * left, leastCentring, 1) * predictor.Products, enough) / predictor.BoundCount;
+        var centring = Math.Clamp(left * left * left * (isBold ? left * left : 1), leastCentring, 1);
+        var centre = Math.Max(centring * predictor.Products, enough) / predictor.BoundCount;
         return new AffineStep(steps, centre, centre * predictor.BoundCount / Math.Max(predictor.Products, double.Epsilon));
     }
 }

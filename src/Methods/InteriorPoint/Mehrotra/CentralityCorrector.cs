@@ -22,7 +22,7 @@ internal sealed class CentralityCorrector(InteriorState state, TreeNewtonSystem 
         StepLengths steps, double centre, Accuracy accuracy, CancellationToken cancellation)
     {
         if (steps.Shorter >= LongEnough) return null;
-        CentralityTargets.Move(state, state.Direction, steps.Lengthened(Ambition), centre, newton.Equations.Targets);
+        CentralityTargets.Move(state, state.Direction, steps.Lengthened(Ambition), centre, newton.Equations.Targets, ..);
         var (excess, _, longest) = await newton.FindAsync(Candidate, accuracy, cancellation);
         return longest.Worth > steps.Worth && excess <= TolerableExcess ? (Candidate, longest) : null;
     }

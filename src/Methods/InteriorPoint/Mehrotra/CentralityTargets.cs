@@ -7,13 +7,14 @@ internal static class CentralityTargets
     private const double Spread = 10;
 
     /// <summary>Adds to each target what would bring its product near the centre after these steps along the direction.</summary>
-    public static void Move(InteriorState state, Iterate direction, StepLengths aim, double centre, double[] targets)
+    public static void Move(InteriorState state, Iterate direction, StepLengths aim, double centre, double[] all, Range bounds)
     {
-        var count = targets.Length;
-        ReadOnlySpan<double> slacks = state.Iterate.Slacks.AsSpan(0, count);
-        ReadOnlySpan<double> multipliers = state.Iterate.BoundMultipliers.AsSpan(0, count);
-        ReadOnlySpan<double> slackChanges = direction.Slacks.AsSpan(0, count);
-        ReadOnlySpan<double> multiplierChanges = direction.BoundMultipliers.AsSpan(0, count);
+        var (first, count) = bounds.GetOffsetAndLength(all.Length);
+        var targets = all.AsSpan(first, count);
+        ReadOnlySpan<double> slacks = state.Iterate.Slacks.AsSpan(first, count);
+        ReadOnlySpan<double> multipliers = state.Iterate.BoundMultipliers.AsSpan(first, count);
+        ReadOnlySpan<double> slackChanges = direction.Slacks.AsSpan(first, count);
+        ReadOnlySpan<double> multiplierChanges = direction.BoundMultipliers.AsSpan(first, count);
         var weights = state.Weights;
         var least = centre / Spread;
         var most = centre * Spread;
@@ -21,8 +22,9 @@ internal static class CentralityTargets
         {
             var product = (slacks[bound] + (aim.Primal * slackChanges[bound]))
                 * (multipliers[bound] + (aim.Dual * multiplierChanges[bound]));
-            var highest = weights[bound] * most;
-            var nearest = double.MinNative(double.MaxNative(product, weights[bound] * least), highest);
+            var weight = weights[first + bound];
+            var highest = weight * most;
+            var nearest = double.MinNative(double.MaxNative(product, weight * least), highest);
             targets[bound] += double.MaxNative(nearest - product, -highest);
         }
     }

@@ -56,7 +56,7 @@ internal sealed class PathWeights
     public void AddCentre(double[] targets, double centre)
     {
         if (_weights is not null) Vectors.AddScaled(targets, centre, _weights);
-        else foreach (ref var target in targets.AsSpan()) target += centre;
+        else Vectors.AddConstant(targets, centre);
     }
 
     /// <summary>

@@ -32,9 +32,12 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
 
     private readonly TreeNewtonSystem _newton = new(new InteriorState(context, problem, tolerance), pairPivots: false);
     private readonly JammingDetector _jamming = new();
-    private readonly double[] _centring = new double[context.Tree.HopsAreFree ? 0 : problem.Size];
-    private readonly double[] _secondOrder = new double[context.Tree.HopsAreFree ? 0 : problem.Size];
+    private readonly double[] _centring = new double[context.Tree.IsSolo ? 0 : problem.Size];
+    private readonly double[] _secondOrder = new double[context.Tree.IsSolo ? 0 : problem.Size];
     private bool _isLoaded;
+    private bool _isFactored;
+    private bool _isPredicted;
+    private IReduction<Optimality>? _test;
     private bool _startsOnActiveSet;
 
     /// <summary>What the largest residual of the iterate is expected to be.</summary>
@@ -60,7 +63,14 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
 
     private SecondOrderWeights SecondOrder => field ??= new SecondOrderWeights(_newton);
 
-    private Func<Predictor, double> CentreOf => field ??= predictor => AffineStep.Of(predictor.Profile, State).Centre;
+    private Func<Predictor, double> CentreOf => field ??= predictor => AffineStepOf(predictor).Centre;
+
+    /// <summary>The matrix does not depend on the functions' values, so a second thread can find those meanwhile.</summary>
+    private ParallelFor EvaluateAndFactor => field ??= new ParallelFor(task =>
+    {
+        if (task == 0) Evaluate();
+        else Factor();
+    });
 
     public async ValueTask StartAsync(PrimalDualPoint? warmStart, CancellationToken cancellation)
     {
@@ -76,23 +86,24 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
 
     public async ValueTask MeasureAsync(CancellationToken cancellation)
     {
-        var test = State.Evaluate();
+        // The verdict on an iterate that is expected to pass would make a factorisation needless.
+        var goesOn = !(_forecast < State.Tolerance);
+        var threads = context.Resources.ThreadsFor(problem.Size);
+        _isFactored = false;
+        if (_isLoaded && goesOn && threads > 1) EvaluateAndFactor.Run(2, threads);
+        else Evaluate();
         if (!_isLoaded) _newton.Load();
         _isLoaded = true;
-        if (State.Tree.HopsAreFree || _forecast < State.Tolerance)
-        {
-            // The verdict is likely to make a factorisation needless.
-            State.Optimality = await State.Tree.AllReduceAsync(test, cancellation);
-            if (!State.Optimality.IsMet) await State.Tree.AllReduceAsync(Predict(), cancellation);
-        }
-        else
-        {
-            (State.Optimality, _) = await State.Tree.AllReduceAsync(test, Predict(), cancellation);
-        }
+        _isPredicted = goesOn && !State.Tree.IsSolo;
+        State.Optimality = _isPredicted
+            ? (await State.Tree.AllReduceAsync(_test!, Predict(), cancellation)).Item1
+            : await State.Tree.AllReduceAsync(_test!, cancellation);
     }
 
     public async ValueTask<Step> StepAsync(TerminationMonitor monitor, int iteration, CancellationToken cancellation)
     {
+        if (!_isPredicted) await State.Tree.AllReduceAsync(Predict(), cancellation);
+
         // From the right active set the first step can remove everything.
         var accuracy = AccuracyFor(_startsOnActiveSet && iteration == 0 ? default : State.Optimality.Errors);
         if (monitor.Best.IsOptimal) accuracy = accuracy with { Primal = ResidualForcing * State.Optimality.Residuals.Primal };
@@ -101,15 +112,17 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
         var levels = Solver.Regularisation.Start(TolerableExcess, isStuck: monitor.IdleIterations == StuckAfter);
         while (levels.TryAnother(corrected.Excess, corrected.Normwise, corrected.Findings.Shorter))
         {
+            Factor();
             await State.Tree.AllReduceAsync(Predict(), cancellation);
             (predictor, corrected) = await CorrectAsync(accuracy, cancellation);
         }
 
         if (double.IsPositiveInfinity(corrected.Excess)) return default;
 
-        var steps = await CentreAsync(predictor, corrected.Findings, accuracy, cancellation);
-        State.Iterate.Advance(State.Direction, steps.Primal, steps.Dual);
-        var centring = AffineStep.Of(predictor.Profile, State).Centring;
+        var (direction, steps) = await CentreAsync(predictor, corrected.Findings, accuracy, cancellation);
+        State.Blocks.ForEach(
+            (State.Iterate, direction, steps), static (block, call) => call.Iterate.Advance(block, call.direction, call.steps));
+        var centring = AffineStepOf(predictor).Centring;
         _forecast = State.Optimality.Residuals.Worst * (1 - (steps.Shorter * (1 - centring)));
         if (_jamming.IsJammedAfter(steps.Shorter, State.Optimality.Residuals, State.Tolerance))
         {
@@ -118,7 +131,7 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
         }
 
         var signs = (iteration > 2 ? monitor.IdleIterations : 0) + (isExact ? 0 : 1);
-        return new Step(steps.Shorter, IsStruggling: signs >= (State.Tree.HopsAreFree ? 1 : SignsWorthPasses));
+        return new Step(steps.Shorter, IsStruggling: signs >= (State.Tree.IsSolo ? 1 : SignsWorthPasses));
     }
 
     public void Persist(IStateArchive archive)
@@ -128,13 +141,25 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
         archive.Keep(ref _forecast);
     }
 
-    /// <summary>Factors the matrix, and solves for products of 0.</summary>
+    private void Evaluate()
+    {
+        _test = State.Evaluate();
+        _newton.Equations.TakeErrors(State.Evaluation.Values, slacksMayDiffer: true);
+    }
+
+    private void Factor()
+    {
+        _newton.Equations.TakeSlacks();
+        _newton.Equations.WriteDiagonal(Solver.Matrix.Diagonal, 0);
+        Solver.Factor(Solver.Regularisation.Shift, Solver.Regularisation.Shift, Solver.Regularisation.Rule);
+        _isFactored = true;
+    }
+
+    /// <summary>Solves for products of 0.</summary>
     private IReduction<Inertia> Predict()
     {
+        if (!_isFactored) Factor();
         var equations = _newton.Equations;
-        equations.Linearise(State.Evaluation.Values, slacksMayDiffer: true);
-        equations.WriteDiagonal(Solver.Matrix.Diagonal, 0);
-        Solver.Factor(Solver.Regularisation.Shift, Solver.Regularisation.Shift, Solver.Regularisation.Rule);
         Array.Clear(equations.Targets);
         equations.Pose(State.Evaluation.Gradient).CopyTo(Solver.Solution, 0);
         return Solver.Factors.Solve(Solver.Solution, null);
@@ -149,13 +174,11 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
         var equations = _newton.Equations;
         var direction = State.Direction;
         var analysis = Solver.Factors.Analysis;
-        equations.Expand(Solver.Solution, direction);
-        var profile = StepProfile.Of(State.Iterate, direction) with { BoundCount = State.Weights.Sum };
-        var own = new Predictor(profile, analysis.Flops, analysis.EntryCount);
-        if (State.Tree.HopsAreFree)
+        var profile = State.Blocks.Reduce(this, static (block, rule) => rule.ExpandPredictor(block));
+        var own = new Predictor(profile with { BoundCount = State.Weights.Sum }, analysis.Flops, analysis.EntryCount);
+        if (State.Tree.IsSolo)
         {
             var known = await State.Tree.AllReduceAsync(own, cancellation);
-            Vectors.SetProduct(equations.Targets, -1, direction.Slacks, direction.BoundMultipliers);
             State.Weights.AddCentre(equations.Targets, CentreOf(known));
             return (known, await _newton.FindAsync(direction, accuracy, cancellation));
         }
@@ -180,21 +203,41 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
         return (predictor, await refining);
     }
 
-    /// <summary>Adds centrality correctors while each lengthens the step, and returns the steps to take.</summary>
-    private async ValueTask<StepLengths> CentreAsync(
+    /// <summary>Also turns the targets into the predictor's second-order term.</summary>
+    private StepProfile ExpandPredictor(in Block block)
+    {
+        var direction = State.Direction;
+        var bounds = block.Bounds;
+        _newton.Equations.Expand(block, Solver.Solution, direction);
+        Vectors.SetProduct(
+            _newton.Equations.Targets.AsSpan(bounds), -1, direction.Slacks.AsSpan(bounds),
+            direction.BoundMultipliers.AsSpan(bounds));
+        return StepProfile.Of(State.Iterate, direction, bounds);
+    }
+
+    /// <summary>Adds centrality correctors while each lengthens the step, and returns what to take.</summary>
+    private async ValueTask<(Iterate Direction, StepLengths Steps)> CentreAsync(
         Predictor predictor, StepLengths longest, Accuracy accuracy, CancellationToken cancellation)
     {
-        var affine = AffineStep.Of(predictor.Profile, State);
+        var affine = AffineStepOf(predictor);
         var correctors = CorrectorsFor(predictor);
         if (WeighsSecondOrder(predictor)) longest = SecondOrder.Apply();
-        if (correctors > 0) longest = await Correctors.CorrectAsync(longest, affine.Centre, correctors, accuracy, cancellation);
+        (var direction, longest) = correctors > 0
+            ? await Correctors.CorrectAsync(longest, affine.Centre, correctors, accuracy, cancellation)
+            : (State.Direction, longest);
         var fraction = State.Weights.AreGiven ? affine.FractionWithin(PathWeights.MostMargin) : affine.FractionToBoundary;
-        return longest.Shortened(fraction).SuitedTo(State.Problem.Traits);
+        return (direction, longest.Shortened(fraction).SuitedTo(State.Problem.Traits));
+    }
+
+    private AffineStep AffineStepOf(Predictor predictor)
+    {
+        var isRecentred = problem.Traits.IsLinear && !State.Weights.AreGiven && CorrectorsFor(predictor) > 0;
+        return AffineStep.Of(predictor.Profile, State, isBold: isRecentred);
     }
 
     private int CorrectorsFor(Predictor predictor)
     {
-        var paysOff = State.Tree.HopsAreFree || predictor.Flops >= DearFactorisation * context.Plan.AgentCount;
+        var paysOff = State.Tree.IsSolo || predictor.Flops >= DearFactorisation * context.Plan.AgentCount;
         return State.Weights.AreGiven ? PathWeights.Correctors : paysOff ? predictor.CorrectorCount : 0;
     }
 

@@ -8,11 +8,11 @@ namespace Parley.Methods.InteriorPoint;
 /// </summary>
 internal sealed class SecondOrderWeights(TreeNewtonSystem newton)
 {
-    private static readonly double[] Weights = [1, 0.7, 1.3, 0.4];
+    /// <summary>Of the corrector, beyond the weight of 1 that the direction has already.</summary>
+    private static readonly WeightGrid Grid = new(0, -0.3, 0.3, -0.6);
 
     private readonly Iterate _predictor = newton.State.NewIterate();
     private readonly Iterate _corrector = newton.State.NewIterate();
-    private readonly double[] _changes = new double[newton.State.Bounds.Count];
     private Quad<StepLengths> _steps;
 
     private InteriorState State => newton.State;
@@ -31,16 +31,9 @@ internal sealed class SecondOrderWeights(TreeNewtonSystem newton)
     /// <summary>Gives each part of the direction the weight with the longest step, and returns those steps.</summary>
     public StepLengths Apply()
     {
-        var primal = 0;
-        var dual = 0;
-        for (var choice = 1; choice < Weights.Length; choice++)
-        {
-            if (Math.Min(1, _steps[choice].Primal) > _steps[primal].Primal) primal = choice;
-            if (Math.Min(1, _steps[choice].Dual) > _steps[dual].Dual) dual = choice;
-        }
-
-        State.Direction.Advance(_corrector, Weights[primal] - 1, Weights[dual] - 1);
-        return new StepLengths(_steps[primal].Primal, _steps[dual].Dual);
+        var (primal, dual, steps) = Grid.Best(_steps, _steps[0], State.Problem.Traits);
+        State.Direction.Advance(_corrector, primal, dual);
+        return steps;
     }
 
     private Quad<StepLengths> Inspect()
@@ -49,15 +42,6 @@ internal sealed class SecondOrderWeights(TreeNewtonSystem newton)
         newton.Equations.Expand(newton.Solver.Solution, direction);
         direction.CopyTo(_corrector);
         _corrector.Advance(_predictor, -1, -1);
-        var steps = default(Quad<StepLengths>);
-        for (var choice = 0; choice < Weights.Length; choice++)
-        {
-            Vectors.SetSum(_changes, direction.Slacks, Weights[choice] - 1, _corrector.Slacks);
-            var primal = Vectors.LongestStep(State.Iterate.Slacks, _changes);
-            Vectors.SetSum(_changes, direction.BoundMultipliers, Weights[choice] - 1, _corrector.BoundMultipliers);
-            steps[choice] = new StepLengths(primal, Vectors.LongestStep(State.Iterate.BoundMultipliers, _changes));
-        }
-
-        return steps;
+        return Grid.Steps(State.Iterate, direction, _corrector.Slacks, _corrector.BoundMultipliers, ..);
     }
 }

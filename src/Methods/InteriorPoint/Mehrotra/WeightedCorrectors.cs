@@ -4,7 +4,7 @@ namespace Parley.Methods.InteriorPoint;
 
 /// <summary>
 /// A run of centrality correctors, weighted as by Colombo and Gondzio. Each is solved for alone and added to the direction with
-/// the weight that gives the longest steps. So what refinement did for the direction is kept, and only their sum is checked.
+/// the weights that give the longest steps. So what refinement did for the direction is kept, and only their sum is checked.
 /// </summary>
 internal sealed class WeightedCorrectors(TreeNewtonSystem newton)
 {
@@ -17,27 +17,25 @@ internal sealed class WeightedCorrectors(TreeNewtonSystem newton)
     /// <summary>The gain in step to aim at, and a step with too little left to gain. Weights make a high aim safe.</summary>
     private const double Ambition = 0.4, LongEnough = 0.9;
 
-    /// <summary>The steps are piecewise smooth in the weight, so a coarse grid serves for a search.</summary>
-    private static readonly double[] Weights = [1, 0.5, 1.5, 2.2];
+    private static readonly WeightGrid Grid = new(1, 0.5, 1.5, 2.2);
 
     private readonly Iterate _corrected = newton.State.NewIterate();
     private readonly double[] _targets = new double[newton.State.Bounds.Count];
-    private readonly double[] _slacks = new double[newton.State.Bounds.Count];
-    private readonly double[] _multipliers = new double[newton.State.Bounds.Count];
     private readonly double[] _solution = new double[newton.State.Problem.Size];
     private readonly double[] _slackChanges = new double[newton.State.Bounds.Count];
     private readonly double[] _multiplierChanges = new double[newton.State.Bounds.Count];
 
+    /// <summary>The direction with the correctors so far, of which only the slacks and their multipliers are current.</summary>
+    private Iterate _latest = newton.State.Direction;
+
     private InteriorState State => newton.State;
 
-    /// <summary>Improves the state's direction, which the solver's solution gives and which allows these steps.</summary>
-    /// <returns>The steps that it allows now.</returns>
-    public async ValueTask<StepLengths> CorrectAsync(
+    /// <summary>Improves on the state's direction, which the solver's solution gives and which allows these steps.</summary>
+    /// <returns>The direction to take, which is valid until the next call, and the steps that it allows.</returns>
+    public async ValueTask<(Iterate Direction, StepLengths Longest)> CorrectAsync(
         StepLengths first, double centre, int most, Accuracy accuracy, CancellationToken cancellation)
     {
-        if (first.Shorter >= LongEnough) return first;
-        State.Direction.Slacks.CopyTo(_corrected.Slacks, 0);
-        State.Direction.BoundMultipliers.CopyTo(_corrected.BoundMultipliers, 0);
+        _latest = State.Direction;
         var steps = first;
         for (var count = 0; count < most && steps.Shorter < LongEnough; count++)
         {
@@ -47,12 +45,11 @@ internal sealed class WeightedCorrectors(TreeNewtonSystem newton)
             if (gain < WorthwhileGain) break;
         }
 
-        if (steps == first) return first;
+        if (steps == first) return (State.Direction, first);
         newton.Equations.Pose(State.Evaluation.Gradient);
         var (excess, _, checkedSteps) = await newton.RefineAsync(_corrected, accuracy, cancellation);
-        if (!(Worth(checkedSteps) > Worth(first) && excess <= TolerableExcess)) return first;
-        _corrected.CopyTo(State.Direction);
-        return checkedSteps;
+        var isBetter = Worth(checkedSteps) > Worth(first) && excess <= TolerableExcess;
+        return isBetter ? (_corrected, checkedSteps) : (State.Direction, first);
     }
 
     private double Worth(StepLengths steps) => steps.SuitedTo(State.Problem.Traits).Worth;
@@ -60,42 +57,45 @@ internal sealed class WeightedCorrectors(TreeNewtonSystem newton)
     /// <summary>Two passes. A corrector that no weight makes useful is left out.</summary>
     private async ValueTask<StepLengths> AddAsync(StepLengths steps, double centre, CancellationToken cancellation)
     {
-        var equations = newton.Equations;
-        Array.Clear(_targets);
-        CentralityTargets.Move(State, _corrected, steps.Lengthened(Ambition), centre, _targets);
-        equations.WriteTargetSide(_targets, _solution);
+        var aim = steps.Lengthened(Ambition);
+        State.Blocks.ForEach((Run: this, aim, centre), static (block, call) => call.Run.Pose(block, call.aim, call.centre));
         await newton.Solver.Factors.SolveAsync(_solution, null, cancellation);
-        equations.ExpandChange(_targets, _solution, _slackChanges, _multiplierChanges);
-
-        var tried = await State.Tree.AllReduceAsync(StepsForEachWeight(), cancellation);
-        var weight = 0.0;
-        for (var choice = 0; choice < Weights.Length; choice++)
-        {
-            if (!(Worth(tried[choice]) > Worth(steps))) continue;
-            steps = tried[choice];
-            weight = Weights[choice];
-        }
-
-        if (weight == 0) return steps;
-        Vectors.AddScaled(equations.Targets, weight, _targets);
-        Vectors.AddScaled(newton.Solver.Solution, weight, _solution);
-        Vectors.AddScaled(_corrected.Slacks, weight, _slackChanges);
-        Vectors.AddScaled(_corrected.BoundMultipliers, weight, _multiplierChanges);
-        return steps;
+        var own = State.Blocks.Reduce(this, static (block, run) => run.Expand(block));
+        var best = Grid.Best(await State.Tree.AllReduceAsync(own, cancellation), steps, State.Problem.Traits);
+        if (best is { Primal: 0, Dual: 0 }) return steps;
+        State.Blocks.ForEach((Run: this, best), static (block, call) => call.Run.Add(block, call.best));
+        _latest = _corrected;
+        return best.Steps;
     }
 
-    private Quad<StepLengths> StepsForEachWeight()
+    private void Pose(in Block block, StepLengths aim, double centre)
     {
-        var steps = default(Quad<StepLengths>);
-        for (var choice = 0; choice < Weights.Length; choice++)
-        {
-            Vectors.SetSum(_slacks, _corrected.Slacks, Weights[choice], _slackChanges);
-            Vectors.SetSum(_multipliers, _corrected.BoundMultipliers, Weights[choice], _multiplierChanges);
-            steps[choice] = new StepLengths(
-                Vectors.LongestStep(State.Iterate.Slacks, _slacks),
-                Vectors.LongestStep(State.Iterate.BoundMultipliers, _multipliers));
-        }
+        _targets.AsSpan(block.Bounds).Clear();
+        CentralityTargets.Move(State, _latest, aim, centre, _targets, block.Bounds);
+        newton.Equations.WriteTargetSide(block, _targets, _solution);
+    }
 
-        return steps;
+    private Quad<StepLengths> Expand(in Block block)
+    {
+        newton.Equations.ExpandChange(block, _targets, _solution, _slackChanges, _multiplierChanges);
+        return Grid.Steps(State.Iterate, _latest, _slackChanges, _multiplierChanges, block.Bounds);
+    }
+
+    /// <summary>The weighted parts solve the equations whose targets have changed by primal · z·dt + dual · t·dz.</summary>
+    private void Add(in Block block, Weighting weights)
+    {
+        var (primal, dual, _) = weights;
+        var bounds = block.Bounds;
+        var targets = newton.Equations.Targets.AsSpan(bounds);
+        var changes = _targets.AsSpan(bounds);
+        Vectors.AddScaled(targets, dual, changes);
+        Vectors.SetProduct(changes, 1, State.Iterate.BoundMultipliers.AsSpan(bounds), _slackChanges.AsSpan(bounds));
+        Vectors.AddScaled(targets, primal - dual, changes);
+        Vectors.AddScaled(
+            newton.Solver.Solution.AsSpan(block.Unknowns), block.Rows is null ? primal : dual, _solution.AsSpan(block.Unknowns));
+        Vectors.SetSum(_corrected.Slacks.AsSpan(bounds), _latest.Slacks.AsSpan(bounds), primal, _slackChanges.AsSpan(bounds));
+        Vectors.SetSum(
+            _corrected.BoundMultipliers.AsSpan(bounds), _latest.BoundMultipliers.AsSpan(bounds), dual,
+            _multiplierChanges.AsSpan(bounds));
     }
 }

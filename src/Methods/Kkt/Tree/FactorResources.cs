@@ -7,6 +7,9 @@ namespace Parley.Methods.Kkt;
 /// <param name="frontThreads">For the fronts that it hosts, on which those agents wait.</param>
 internal sealed class FactorResources(int threads, int frontThreads)
 {
+    /// <summary>With fewer unknowns than this, a sweep over a problem takes less time than handing it to another core.</summary>
+    private const int LeastSharedSize = 500;
+
     public int Threads => threads;
 
     public int FrontThreads => frontThreads;
@@ -19,4 +22,7 @@ internal sealed class FactorResources(int threads, int frontThreads)
 
     /// <summary>That of the round under way.</summary>
     public CancellationToken Cancellation { get; set; }
+
+    /// <summary>The threads that are worth using on a problem with this many unknowns.</summary>
+    public int ThreadsFor(int unknowns) => unknowns < LeastSharedSize ? 1 : threads;
 }

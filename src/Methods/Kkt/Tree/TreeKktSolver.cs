@@ -50,7 +50,7 @@ internal sealed class TreeKktSolver : IKktSolver
     public long Iterations => 0;
 
     /// <summary>Whether a solve that may prove needless is worth making, if it can share a pass.</summary>
-    public bool SolvesAhead => !_tree.HopsAreFree && Factors.IsDirect;
+    public bool SolvesAhead => !_tree.IsSolo && Factors.IsDirect;
 
     public double Consensus(int entry) => Solution[_interface[entry]];
 

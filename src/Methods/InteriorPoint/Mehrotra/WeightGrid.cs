@@ -1,0 +1,53 @@
+namespace Parley.Methods.InteriorPoint;
+
+/// <summary>The weights of a change to a direction's primal and dual parts, and the steps that they allow.</summary>
+internal readonly record struct Weighting(double Primal, double Dual, StepLengths Steps);
+
+/// <summary>
+/// Four weights to try on a change to a direction, after Colombo and Gondzio. The steps are piecewise smooth in the weight, so a
+/// coarse grid serves for a search.
+/// </summary>
+internal sealed class WeightGrid(params double[] weights)
+{
+    /// <summary>The longest steps that these bounds allow with each weight.</summary>
+    public Quad<StepLengths> Steps(
+        Iterate iterate, Iterate direction, double[] slackChanges, double[] multiplierChanges, Range bounds)
+    {
+        Span<double> primal = stackalloc double[weights.Length];
+        Span<double> dual = stackalloc double[weights.Length];
+        Vectors.LongestSteps(
+            iterate.Slacks.AsSpan(bounds), direction.Slacks.AsSpan(bounds), slackChanges.AsSpan(bounds), weights, primal);
+        Vectors.LongestSteps(
+            iterate.BoundMultipliers.AsSpan(bounds), direction.BoundMultipliers.AsSpan(bounds), multiplierChanges.AsSpan(bounds),
+            weights, dual);
+        var steps = default(Quad<StepLengths>);
+        for (var choice = 0; choice < weights.Length; choice++) steps[choice] = new StepLengths(primal[choice], dual[choice]);
+        return steps;
+    }
+
+    /// <summary>
+    /// The first weight that does best, or 0 if none beats the steps without the change. In a linear program the primal and the
+    /// dual part each have their own.
+    /// </summary>
+    public Weighting Best(Quad<StepLengths> tried, StepLengths without, ProblemTraits traits)
+    {
+        var best = new Weighting(0, 0, without);
+        for (var choice = 0; choice < weights.Length; choice++)
+        {
+            var (primal, dual) = tried[choice];
+            if (!traits.IsLinear)
+            {
+                if (Math.Min(1, tried[choice].Shorter) > best.Steps.Shorter)
+                    best = new Weighting(weights[choice], weights[choice], tried[choice]);
+                continue;
+            }
+
+            if (Math.Min(1, primal) > best.Steps.Primal)
+                best = best with { Primal = weights[choice], Steps = best.Steps with { Primal = primal } };
+            if (Math.Min(1, dual) > best.Steps.Dual)
+                best = best with { Dual = weights[choice], Steps = best.Steps with { Dual = dual } };
+        }
+
+        return best;
+    }
+}
