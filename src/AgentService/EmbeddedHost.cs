@@ -1,5 +1,6 @@
 using Parley.AgentService.Running;
 using Parley.Cluster.Seam;
+using Parley.Cluster.Wire;
 
 namespace Parley.AgentService;
 
@@ -48,11 +49,13 @@ internal sealed class EmbeddedHost(int threads) : ISolveHost
         if (order.Overdue.IsCancellationRequested) _epoch = null;
         var report = _group.Report(order.Clock) with { WasCutShort = !_group.HasFinished };
         _clockAhead = order.GoesOnAfter(report.Progress) ? order.Clock : null;
-        return report;
+        return report.WasCutShort || !order.ConcludesAfter(report.Progress)
+            ? report
+            : report with { Conclusions = Conclude(RoundWire.StatusOf(report.Progress.Verdict)) };
     }
 
     public Task<Conclusion[]> ConcludeAsync(ConcludeOrder order, CancellationToken cancellation) =>
-        Task.FromResult(_scenarios?.Keep(_group!.Conclude(), order.Summary.Status) ?? _group!.Conclude());
+        Task.FromResult(Conclude(order.Summary.Status));
 
     public Task<double[]> ReadNodesAsync(NodeRange range, CancellationToken cancellation) =>
         Task.FromResult(_scenarios!.Read(range)!);
@@ -62,4 +65,6 @@ internal sealed class EmbeddedHost(int threads) : ISolveHost
         _group?.Dispose();
         return ValueTask.CompletedTask;
     }
+
+    private Conclusion[] Conclude(V1.Status status) => _scenarios?.Keep(_group!.Conclude(), status) ?? _group!.Conclude();
 }

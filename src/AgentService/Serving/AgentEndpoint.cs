@@ -60,6 +60,7 @@ internal sealed class AgentEndpoint(AgentSite site, SolveTable solves, Admission
         var order = new RoundOrder(request.Epoch, request.Step, request.Round, request.Clock, request.Checkpoint)
         {
             GoOnBelow = request.GoOnBelow,
+            MayConclude = request.MayConclude,
         };
         var report = await solves.Renew(request.SolveId).StepAsync(order);
         return RoundWire.ToMessage(report with { IsLeaving = solves.IsLeaving });

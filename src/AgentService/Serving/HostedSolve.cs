@@ -7,6 +7,7 @@ using Parley.AgentService.Streams;
 using Parley.Cluster;
 using Parley.Cluster.Seam;
 using Parley.Cluster.Serving;
+using Parley.Cluster.Wire;
 using Parley.Methods.Communication;
 
 namespace Parley.AgentService.Serving;
@@ -104,9 +105,7 @@ internal sealed class HostedSolve(string id, AgentSite site)
             var isBetweenRounds = _report is { IsCompletedSuccessfully: true } && _ahead is null;
             if (_isFreed || order.Epoch != _place.Epoch || !isBetweenRounds) throw Stale();
 
-            var conclusions = _mesh!.Group.Conclude();
-            _auditor.Conclude(order.Summary, _own?.SharedCount ?? conclusions.Sum(conclusion => conclusion.Numbers));
-            if (_scenarios is not null) return _scenarios.Keep(conclusions, order.Summary.Status);
+            var conclusions = Conclude(order.Summary);
             return _own is null ? conclusions : [_own.End(conclusions[0], order)];
         }
     }
@@ -153,6 +152,14 @@ internal sealed class HostedSolve(string id, AgentSite site)
             _mesh?.Dispose();
             _auditor.BreakOff(cause);
         }
+    }
+
+    /// <summary>Called under the lock, between rounds.</summary>
+    private Conclusion[] Conclude(V1.Result summary)
+    {
+        var conclusions = _mesh!.Group.Conclude();
+        _auditor.Conclude(summary, _own?.SharedCount ?? conclusions.Sum(conclusion => conclusion.Numbers));
+        return _scenarios?.Keep(conclusions, summary.Status) ?? conclusions;
     }
 
     private static RpcException Stale() =>
@@ -226,6 +233,12 @@ internal sealed class HostedSolve(string id, AgentSite site)
         var report = mesh.Group.Report(order.Clock);
         Telemetry.BytesSent.Add(report.Bytes);
         if (order.Checkpoint) Save(mesh, order.Round, subject);
+        if (_own is null && order.ConcludesAfter(report.Progress))
+        {
+            var summary = new V1.Result { Status = RoundWire.StatusOf(report.Progress.Verdict) };
+            lock (_gate) return mesh == _mesh && !_isFreed ? report with { Conclusions = Conclude(summary) } : throw Stale();
+        }
+
         if (!order.GoesOnAfter(report.Progress)) return report;
 
         // The next round computes on another thread, so that this one is free to reply.

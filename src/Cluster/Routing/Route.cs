@@ -16,7 +16,8 @@ internal static class Routes
     private static readonly TimeSpan FirstChoiceTimeout = TimeSpan.FromSeconds(1.5);
 
     public static Route Direct(Uri url) => cancellation => ConnectAsync(
-        new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true }, new DnsEndPoint(url.IdnHost, url.Port), cancellation);
+        CongestionControl.ForBursts(new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true }),
+        new DnsEndPoint(url.IdnHost, url.Port), cancellation);
 
     public static Route UnixSocket(UnixDomainSocketEndPoint path) => cancellation => ConnectAsync(
         new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified), path, cancellation);

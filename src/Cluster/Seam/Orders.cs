@@ -12,11 +12,16 @@ internal sealed record RoundOrder(int Epoch, int Step, int Round, long Clock, bo
     /// <summary>While the outer iterations are fewer than this, the next round need not wait for its order.</summary>
     public int GoOnBelow { get; init; }
 
+    /// <summary>Whether a host that writes no result of its own may conclude the step by itself, once there is a verdict.</summary>
+    public bool MayConclude { get; init; }
+
     /// <summary>Tells a host in the orchestrator's own process to give up the round. It is not sent to servers.</summary>
     public CancellationToken Overdue { get; init; }
 
     /// <summary>All hosts decide alike, since all have the same order and the same progress.</summary>
     public bool GoesOnAfter(Progress progress) => progress.Verdict == Verdict.Running && progress.Iterations < GoOnBelow;
+
+    public bool ConcludesAfter(Progress progress) => MayConclude && progress.Verdict != Verdict.Running;
 }
 
 /// <summary>How a round ended on one host, with the clock of this reply and what the host's agents sent.</summary>
@@ -30,6 +35,9 @@ internal sealed record RoundReport(Progress Progress, long Clock, long Messages,
 
     /// <summary>Whether the round was given up, so that the progress says nothing.</summary>
     public bool WasCutShort { get; init; }
+
+    /// <summary>One for each of the host's agents if it has concluded the step, and otherwise none.</summary>
+    public Conclusion[] Conclusions { get; init; } = [];
 }
 
 /// <summary>Ends a step. The summary and the sense are for hosts that write their own result.</summary>

@@ -1,12 +1,14 @@
 using System.Net.Sockets;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Parley.Cluster.Routing;
 using Parley.Cluster.Security;
 using Parley.Modeling;
 
@@ -42,7 +44,9 @@ internal sealed class WebServer : IAsyncDisposable
         _ports = new Ports(settings);
         Admission = new Admission(settings);
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(_ports.Configure);
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(_ports.Configure).UseSockets(sockets =>
+            sockets.CreateBoundListenSocket = place =>
+                CongestionControl.ForBursts(SocketTransportOptions.CreateDefaultBoundListenSocket(place)));
         ConfigureLog(builder.Logging);
         AddServices(builder.Services, secretsOf);
         register(builder.Services);

@@ -10,6 +10,17 @@ internal static class RoundWire
     public static V1.Residuals ToMessage(Residuals residuals) =>
         new() { Primal = residuals.Primal, Dual = residuals.Dual, Gap = residuals.Gap };
 
+    /// <summary>Unspecified while the method runs.</summary>
+    public static V1.Status StatusOf(Verdict verdict) => verdict switch
+    {
+        Verdict.Optimal or Verdict.LocallyOptimal => V1.Status.Optimal,
+        Verdict.Infeasible => V1.Status.Infeasible,
+        Verdict.Unbounded => V1.Status.Unbounded,
+        Verdict.LocallyInfeasible => V1.Status.LocallyInfeasible,
+        Verdict.Stalled => V1.Status.Stalled,
+        _ => V1.Status.Unspecified,
+    };
+
     public static V1.LocalStepResponse ToMessage(RoundReport report) => new()
     {
         Verdict = (V1.Verdict)(report.Progress.Verdict + 1),
@@ -23,6 +34,7 @@ internal static class RoundWire
         Bytes = report.Bytes,
         IsLeaving = report.IsLeaving,
         HasGoneOn = report.HasGoneOn,
+        Agents = { report.Conclusions.Select(ToMessage) },
     };
 
     public static RoundReport ReportOf(V1.LocalStepResponse message)
@@ -35,6 +47,7 @@ internal static class RoundWire
         {
             IsLeaving = message.IsLeaving,
             HasGoneOn = message.HasGoneOn,
+            Conclusions = [.. message.Agents.Select(ConclusionOf)],
         };
     }
 

@@ -54,6 +54,7 @@ internal sealed class PrimalDualLoop(IStepRule rule)
             return await FinishAsync(cancellation);
 
         (var length, IsStruggling) = await rule.StepAsync(_monitor, _iterations, cancellation);
+        IsStruggling |= Best.IsOptimal && Best.IsRough && !Best.IsFeasible;
         _shortSteps = length < ShortStep ? _shortSteps + 1 : 0;
         return length > 0
             ? test.Report(Verdict.Running, _iterations++, rule.InnerIterations, length)

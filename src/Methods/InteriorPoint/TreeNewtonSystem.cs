@@ -5,6 +5,12 @@ namespace Parley.Methods.InteriorPoint;
 /// <summary>The Newton equations on the tree, for methods that need its inertia or put several solves into one pass.</summary>
 internal sealed class TreeNewtonSystem(InteriorState state, bool pairPivots)
 {
+    /// <summary>
+    /// In a lone agent this share of a bounded variable's shift limits the rounding error, and more would need refinement.
+    /// Schur complements cancel, and need all of it.
+    /// </summary>
+    private const double LoneShare = 1e-3;
+
     private Iterate _direction = state.Direction;
 
     public InteriorState State => state;
@@ -14,7 +20,8 @@ internal sealed class TreeNewtonSystem(InteriorState state, bool pairPivots)
     public TreeKktSolver Solver { get; } =
         new(state.Context, state.Problem, state.Linearisation, pairPivots, mayFormNormalEquations: true)
         {
-            Matrix = { SparesBarriers = true },
+            // A row with a slack is definite as it is, and its term may be as small as the square of the room that it leaves.
+            Matrix = { BarrierShares = (state.Tree.IsSolo ? LoneShare : 1, Row: 0) },
         };
 
     public KktMatrix Matrix => Solver.Matrix;

@@ -6,9 +6,6 @@ namespace Parley.Methods.Kkt;
 /// </summary>
 internal sealed class KktMatrix
 {
-    /// <summary>This share of a shift limits the normal equations' rounding error, and more would need refinement.</summary>
-    private const double BoundedShare = 1e-3;
-
     private readonly LocalProblem _problem;
 
     /// <summary>Where each entry of the Hessian and of the Jacobian goes. One place past the end takes those left out.</summary>
@@ -41,11 +38,8 @@ internal sealed class KktMatrix
     /// <summary>The sign that each pivot has when the problem is convex.</summary>
     public sbyte[] Signs { get; }
 
-    /// <summary>
-    /// Whether a bounded variable gets little of a shift, and a row with a slack none. Such a row is definite as it is, and its
-    /// term may be as small as the square of the room that it leaves.
-    /// </summary>
-    public bool SparesBarriers { get; set; }
+    /// <summary>The shares of a shift that go to a variable with a barrier, and to a row with a slack.</summary>
+    public (double Variable, double Row) BarrierShares { get; set; } = (1, 1);
 
     public void Load(ReadOnlySpan<double> hessian, ReadOnlySpan<double> jacobian)
     {
@@ -71,8 +65,8 @@ internal sealed class KktMatrix
         for (var unknown = 0; unknown < Diagonal.Length; unknown++)
         {
             var isVariable = unknown < _curvature.Length;
-            var isSpared = SparesBarriers && Diagonal[unknown] != 0;
-            var wanted = isVariable ? (isSpared ? BoundedShare : 1) * variableShift : isSpared ? 0 : -rowShift;
+            var share = Diagonal[unknown] == 0 ? 1 : isVariable ? BarrierShares.Variable : BarrierShares.Row;
+            var wanted = share * (isVariable ? variableShift : -rowShift);
             var shift = !owned[unknown] ? 0 : inert[unknown] ? Signs[unknown] : wanted;
             _values[starts[unknown]] = Diagonal[unknown] + (isVariable ? _curvature[unknown] : 0) + shift;
         }

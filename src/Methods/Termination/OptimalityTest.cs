@@ -39,6 +39,11 @@ internal sealed class OptimalityTest(AgentContext context, LocalProblem problem,
     /// </summary>
     private const double VisibleViolation = 30, RemovableViolation = 1e-14;
 
+    /// <summary>
+    /// A tolerance looser than this counts by its square there. It is meant for the cost, and should not hide rows that conflict.
+    /// </summary>
+    private const double Tight = 1e-8;
+
     /// <summary>This many typical sizes out, rounding could hide the slope of a ray, so none is forgiven.</summary>
     private const double RunAway = 1e6;
 
@@ -47,6 +52,7 @@ internal sealed class OptimalityTest(AgentContext context, LocalProblem problem,
 
     private readonly Magnitudes _sizes = problem.Magnitudes;
     private readonly double[] _reaches = new double[problem.VariableCount];
+    private readonly double _visibleViolation = VisibleViolation * Math.Clamp(tolerance * tolerance, Math.Min(Tight, tolerance), 1);
     private readonly double _farShare = Math.Min(1, ReachableAccuracy / tolerance);
 
     /// <summary>For each unknown, what its residual is held against as far as this agent knows, in scaled units.</summary>
@@ -83,7 +89,7 @@ internal sealed class OptimalityTest(AgentContext context, LocalProblem problem,
         var unit = problem.Scaling.Cost;
         return new(residuals, Norm.Cost / unit, gapScale, dualScale / unit, Norm.Sensitivity / unit, Norm.Dual, isMet)
         {
-            Roughness = _sizes.AreMeasured ? Norm.Violation / (VisibleViolation * tolerance) : 0,
+            Roughness = _sizes.AreMeasured ? Norm.Violation / _visibleViolation : 0,
         };
     }
 

@@ -44,8 +44,8 @@ internal sealed class RoundDriver(ISolveHost[] hosts, V1.SolveOptions options)
             try
             {
                 var checkpoint = await OpenAsync(step, plans, isRetry: recovery is not null).ConfigureAwait(false);
-                var leaver = await IterateAsync(step, checkpoint, pacing.CheckpointInterval).ConfigureAwait(false);
-                if (leaver is null) return await ConcludeAsync(step).ConfigureAwait(false);
+                var (last, leaver) = await IterateAsync(step, checkpoint, pacing.CheckpointInterval).ConfigureAwait(false);
+                if (leaver is null) return ConclusionsIn(last, step) ?? await ConcludeAsync(step).ConfigureAwait(false);
 
                 step.Interrupt();
                 bestSoFar = await ConcludeAsync(step).ConfigureAwait(false);
@@ -101,8 +101,9 @@ internal sealed class RoundDriver(ISolveHost[] hosts, V1.SolveOptions options)
         .DefaultIfEmpty().Max();
 
     /// <summary>Each order lets the hosts go on to the round after it, so that they work while the next is on its way.</summary>
-    /// <returns>The name of a host that must stop before the step is over, or null once it is over.</returns>
-    private async Task<string?> IterateAsync(SolveStep step, int checkpoint, TimeSpan checkpointInterval)
+    /// <returns>The last reports, and the name of a host that must stop before the step is over, if one must.</returns>
+    private async Task<(RoundReport[] Last, string? Leaver)> IterateAsync(
+        SolveStep step, int checkpoint, TimeSpan checkpointInterval)
     {
         if (checkpoint > 0) await RunRoundAsync(step, round: 0, saves: false, goOnBelow: 0, default).ConfigureAwait(false);
         using var overdue = new OverdueSignal(step.SecondsLeft, step.Control.Stop);
@@ -116,13 +117,13 @@ internal sealed class RoundDriver(ISolveHost[] hosts, V1.SolveOptions options)
             if (reports[0].WasCutShort)
             {
                 step.EndWithin(round);
-                return null;
+                return (reports, null);
             }
 
             var haveGoneOn = Array.Exists(reports, report => report.HasGoneOn);
-            if (step.EndsWith(round, reports[0].Progress, haveGoneOn)) return null;
+            if (step.EndsWith(round, reports[0].Progress, haveGoneOn)) return (reports, null);
             if (Array.FindIndex(reports, report => report.IsLeaving) is >= 0 and var seat) leaver = Seats[seat].Name;
-            if (leaver is not null && !haveGoneOn) return leaver;
+            if (leaver is not null && !haveGoneOn) return (reports, leaver);
         }
     }
 
@@ -130,7 +131,12 @@ internal sealed class RoundDriver(ISolveHost[] hosts, V1.SolveOptions options)
         SolveStep step, int round, bool saves, int goOnBelow, CancellationToken overdue)
     {
         _furthestRound = Math.Max(_furthestRound, round);
-        var order = new RoundOrder(_epoch, _step, round, _clock + 1, saves) { GoOnBelow = goOnBelow, Overdue = overdue };
+        var order = new RoundOrder(_epoch, _step, round, _clock + 1, saves)
+        {
+            GoOnBelow = goOnBelow,
+            MayConclude = true,
+            Overdue = overdue,
+        };
         var reports = await FanOut.AllAsync(
             _seated.Length, (seat, cancellation) => _seated[seat].StepAsync(order, cancellation), step.Control.Abandon)
             .ConfigureAwait(false);
@@ -159,11 +165,18 @@ internal sealed class RoundDriver(ISolveHost[] hosts, V1.SolveOptions options)
             _seated.Length, (seat, cancellation) => _seated[seat].ConcludeAsync(order, cancellation), step.Control.Abandon)
             .ConfigureAwait(false);
 
-        var conclusions = new List<Conclusion>();
-        foreach (var part in bySeat) conclusions.AddRange(part);
-        long numbers = 0;
-        foreach (var conclusion in conclusions) numbers += conclusion.Numbers;
-        step.CountCall(hops: 2, numbers);
-        return [.. conclusions];
+        Conclusion[] conclusions = [.. bySeat.SelectMany(part => part)];
+        step.CountCall(hops: 2, conclusions.Sum(conclusion => conclusion.Numbers));
+        return conclusions;
+    }
+
+    /// <returns>Null unless every host has concluded the step by itself.</returns>
+    private static Conclusion[]? ConclusionsIn(RoundReport[] reports, SolveStep step)
+    {
+        if (Array.Exists(reports, report => report.Conclusions.Length == 0)) return null;
+
+        Conclusion[] conclusions = [.. reports.SelectMany(report => report.Conclusions)];
+        step.CountNumbers(conclusions.Sum(conclusion => conclusion.Numbers));
+        return conclusions;
     }
 }

@@ -72,8 +72,11 @@ internal sealed class SolveStep
         var counts = _result.Communication;
         counts.Hops += (uint)hops;
         counts.Messages += 2.0 * counts.Agents + messagesBetween;
-        counts.Bytes += sizeof(double) * numbers + bytesBetween;
+        counts.Bytes += bytesBetween;
+        CountNumbers(numbers);
     }
+
+    public void CountNumbers(long numbers) => _result.Communication.Bytes += sizeof(double) * numbers;
 
     public void CountRecovery() => _result.Recoveries = ++_heading.Recoveries;
 
@@ -128,11 +131,7 @@ internal sealed class SolveStep
 
     private V1.Status StatusAfter(Progress progress) => progress.Verdict switch
     {
-        Verdict.Optimal or Verdict.LocallyOptimal => V1.Status.Optimal,
-        Verdict.Infeasible => V1.Status.Infeasible,
-        Verdict.Unbounded => V1.Status.Unbounded,
-        Verdict.LocallyInfeasible => V1.Status.LocallyInfeasible,
-        Verdict.Stalled => V1.Status.Stalled,
+        not Verdict.Running => RoundWire.StatusOf(progress.Verdict),
         _ when Control.Stop.IsCancellationRequested => V1.Status.Cancelled,
         _ when progress.Iterations >= _iterationLimit => V1.Status.IterationLimit,
         _ when Seconds >= _timeLimit => V1.Status.TimeLimit,

@@ -45,11 +45,14 @@ internal sealed class RemoteHost(AgentLink link, V1.DescribeRequest solve, TimeS
             Clock = order.Clock,
             Checkpoint = order.Checkpoint,
             GoOnBelow = order.GoOnBelow,
+            MayConclude = order.MayConclude,
         };
         var call = link.CallAsync(client => client.LocalStepAsync(request, cancellationToken: cancellation), cancellation);
-        return await Task.WhenAny(call, heartbeat.Deadlock).ConfigureAwait(false) == call
-            ? RoundWire.ReportOf(await call.ConfigureAwait(false))
-            : throw await heartbeat.Deadlock.ConfigureAwait(false);
+        if (await Task.WhenAny(call, heartbeat.Deadlock).ConfigureAwait(false) != call)
+            throw await heartbeat.Deadlock.ConfigureAwait(false);
+
+        var report = RoundWire.ReportOf(await call.ConfigureAwait(false));
+        return report.Conclusions.Length == 0 ? report : report with { Conclusions = Checked(report.Conclusions) };
     }
 
     public async Task<Conclusion[]> ConcludeAsync(ConcludeOrder order, CancellationToken cancellation)
@@ -63,10 +66,7 @@ internal sealed class RemoteHost(AgentLink link, V1.DescribeRequest solve, TimeS
         };
         var call = link.CallAsync(client => client.ConcludeAsync(request, cancellationToken: cancellation), cancellation);
         var response = await call.ConfigureAwait(false);
-        Conclusion[] conclusions = [.. response.Agents.Select(RoundWire.ConclusionOf)];
-        return conclusions.Length == _tasks.Length && _tasks.Zip(conclusions).All(pair => Fits(pair.First.Model, pair.Second))
-            ? conclusions
-            : throw new ClusterException(ClusterFault.Broken, $"agent {Name} gave a point of the wrong size");
+        return Checked([.. response.Agents.Select(RoundWire.ConclusionOf)]);
     }
 
     public async Task<double[]> ReadNodesAsync(NodeRange range, CancellationToken cancellation)
@@ -88,6 +88,11 @@ internal sealed class RemoteHost(AgentLink link, V1.DescribeRequest solve, TimeS
 
     /// <summary>The heartbeat frees the solve, on all its servers at once.</summary>
     public ValueTask DisposeAsync() => ValueTask.CompletedTask;
+
+    private Conclusion[] Checked(Conclusion[] conclusions) =>
+        conclusions.Length == _tasks.Length && _tasks.Zip(conclusions).All(pair => Fits(pair.First.Model, pair.Second))
+            ? conclusions
+            : throw new ClusterException(ClusterFault.Broken, $"agent {Name} gave a point of the wrong size");
 
     private static bool Fits(AgentModel? model, Conclusion conclusion)
     {

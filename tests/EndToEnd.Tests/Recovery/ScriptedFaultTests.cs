@@ -48,7 +48,10 @@ public sealed class ScriptedFaultTests
                 var result = await cluster.SolveAsync(problem, options);
 
                 Problems.AssertSameAnswer(expected, result);
-                if (seen >= point) Assert.Equal(fault is Fault.Drop or Fault.Crash, result.Recoveries > 0);
+
+                // In the last round a server may crash after it has given its point.
+                var mayBeOver = fault is Fault.Crash && expected.Status == V1.Status.Optimal && expected.Iterations <= round;
+                if (seen >= point && !mayBeOver) Assert.Equal(fault is Fault.Drop or Fault.Crash, result.Recoveries > 0);
             }
         }
         Assert.True(round == 1 || cluster.Log.Has("goes on from the checkpoint"));
@@ -60,7 +63,10 @@ public sealed class ScriptedFaultTests
     {
         var network = new ScriptedNetwork();
         await using var cluster = await new TestCluster { Network = network.Wrap }.StartAsync(Servers);
-        var expected = await Problems.SolveEmbeddedAsync(Problems.Consensus(3));
+
+        // Only a solve that ends with no verdict needs the call to conclude.
+        var options = new V1.SolveOptions { MaxIterations = 1 };
+        var expected = await Problems.SolveEmbeddedAsync(Problems.Consensus(3), options);
         Type[] kinds =
         [
             typeof(V1.DescribeResponse), typeof(V1.OpenRequest), typeof(V1.OpenResponse), typeof(V1.FrameBatch),
@@ -74,7 +80,8 @@ public sealed class ScriptedFaultTests
                 ? InflictAsync(fault, cluster, victim: 1)
                 : Task.FromResult(Fate.Delivered);
 
-            Problems.AssertSameAnswer(expected, await cluster.SolveAsync(Problems.Consensus(3)));
+            Problems.AssertSameAnswer(expected, await cluster.SolveAsync(Problems.Consensus(3), options));
+            Assert.InRange(seen, 1, int.MaxValue);
         }
     }
 

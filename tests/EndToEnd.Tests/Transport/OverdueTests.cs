@@ -15,11 +15,11 @@ public sealed class OverdueTests
     {
         var input = Problems.Compile(Problems.Consensus(3));
         var options = new V1.SolveOptions { Agents = agents };
-        await using var session = new SolveSession([new LateHost(overdueRound: 3)], options);
+        await using var session = new SolveSession([new LateHost(overdueRound: 2)], options);
 
         var cut = await session.SolveAsync(input, new SolveControl());
 
-        var limited = await Problems.SolveEmbeddedAsync(Problems.Consensus(3), new(options) { MaxIterations = 2 });
+        var limited = await Problems.SolveEmbeddedAsync(Problems.Consensus(3), new(options) { MaxIterations = 1 });
         Assert.Equal(V1.Status.TimeLimit, cut.Status);
         Assert.Equal(limited.Agents, cut.Agents);
         Assert.Equal(limited.Residuals, cut.Residuals);

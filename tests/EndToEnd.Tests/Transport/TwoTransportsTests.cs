@@ -1,4 +1,3 @@
-using Google.Protobuf;
 using Parley.EndToEnd.Tests.Rig;
 
 namespace Parley.EndToEnd.Tests.Transport;
@@ -57,19 +56,19 @@ public sealed class TwoTransportsTests
     {
         const int largestReply = 100;
         var network = new ScriptedNetwork();
-        var sizes = new System.Collections.Concurrent.ConcurrentBag<(Type Type, int Size)>();
+        var replies = new System.Collections.Concurrent.ConcurrentBag<V1.LocalStepResponse>();
         network.Script = message =>
         {
-            sizes.Add((message.GetType(), ((IMessage)message).CalculateSize()));
+            if (message is V1.LocalStepResponse reply) replies.Add(reply);
             return Task.FromResult(Fate.Delivered);
         };
         await using var cluster = await new TestCluster { Network = network.Wrap }.StartAsync(2);
 
         await cluster.SolveAsync(Problems.Consensus(2000), new V1.SolveOptions { Agents = 2 });
 
-        var sizesByType = sizes.ToLookup(entry => entry.Type, entry => entry.Size);
-        Assert.InRange(sizesByType[typeof(V1.LocalStepResponse)].Max(), 1, largestReply);
-        Assert.True(sizesByType[typeof(V1.ConcludeResponse)].Min() > 100 * largestReply);
+        var sizes = replies.ToLookup(reply => reply.Verdict, reply => reply.CalculateSize());
+        Assert.InRange(sizes[V1.Verdict.Running].Max(), 1, largestReply);
+        Assert.True(sizes[V1.Verdict.Optimal].Min() > 100 * largestReply);
     }
 
     [Fact]
@@ -85,7 +84,7 @@ public sealed class TwoTransportsTests
             Problems.Consensus(3), new V1.SolveOptions { Agents = 1 }, control, threads: 4);
 
         Assert.All(rounds, round => Assert.Equal(caller, round.Thread));
-        Assert.Equal(rounds[^1].Hops + 2, result.Communication.Hops);
+        Assert.Equal(rounds[^1].Hops, result.Communication.Hops);
         Assert.Equal(result.Communication.Hops, result.Communication.Messages);
     }
 }

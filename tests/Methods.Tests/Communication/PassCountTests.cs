@@ -7,7 +7,7 @@ namespace Parley.Methods.Tests.Communication;
 public sealed class PassCountTests
 {
     [Theory]
-    [InlineData("(x - 3)^2 + y", 6)]
+    [InlineData("(x - 3)^2 + y", 5)]
     [InlineData("exp(x) + x*y - 4*x", 7)]
     public void An_iteration_takes_three_passes_after_a_short_set_up(string cost, int setUpPasses)
     {

@@ -1,3 +1,4 @@
+using Parley.Methods.Communication;
 using Parley.Methods.InteriorPoint;
 using Parley.Methods.Kkt;
 using Parley.Methods.Tests.Support;
@@ -16,7 +17,7 @@ public class RegularisationTests
         var regularisation = new Regularisation();
 
         Assert.Equal([1e-9, 1e-11, 1e-13, 1e-15, 1e-17, 1e-13], ShiftsTried(regularisation, 1e3, 1e7, 100, 1e8, 1e9, 100));
-        Assert.Equal([1e-13], ShiftsTried(regularisation, 1e5));
+        Assert.Equal([1e-13], ShiftsTried(regularisation, 500));
         Assert.Equal([1e-13, 1e-15], ShiftsTried(regularisation, 1e10, 1));
     }
 
@@ -27,6 +28,8 @@ public class RegularisationTests
         ShiftsTried(regularisation, 1e4, 1e3, 100, 10, 1);
 
         Assert.Equal([1e-17, 1e-9, 1e-11], ShiftsTried(regularisation, 1e30, 50, 2));
+        Assert.Equal([1e-11, 1e-13, 1e-15, 1e-17, 1e-11], ShiftsTried(regularisation, 100, 1e8, 1e8, 1e8, 100));
+        Assert.Equal([1e-11, 1e-9], ShiftsTried(regularisation, 1e5, 1));
     }
 
     [Theory]
@@ -55,10 +58,10 @@ public class RegularisationTests
             state.Evaluation.Update(state.Point);
             newton.Load();
             new[] { 1e24, 1, -1e-24 }.CopyTo(newton.Matrix.Diagonal, 0);
+            state.Test.ResidualScales.AsSpan().Fill(1);
             await newton.Solver.FactorAsync(default);
-            double[] side = [0, 0, 1];
-            await newton.Solver.Factors.SolveAsync(side, null, default);
-            return side;
+            await newton.Solver.SolveAsync([0, 0, 1], new Accuracy(1e-9, double.MaxValue), () => default(Sum), default);
+            return newton.Solver.Solution;
         })[0];
 
         Assert.Equal(1, -solution[2] * (1e-24 + 1e-24 + 1e-30), 1e-9);

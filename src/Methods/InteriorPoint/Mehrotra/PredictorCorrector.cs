@@ -24,6 +24,9 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
     /// <summary>Trying certificates costs passes, so it waits for this many idle iterations or inexact directions.</summary>
     private const int SignsWorthPasses = 2;
 
+    /// <summary>An iterate whose residuals are forecast to be under this share of the tolerance all but surely passes.</summary>
+    private const double SureShare = 0.2;
+
     /// <summary>The shares of each residual, and of the gap, that a direction may leave.</summary>
     private const double ResidualForcing = 0.02, GapForcing = 0.2;
 
@@ -63,8 +66,6 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
 
     private SecondOrderWeights SecondOrder => field ??= new SecondOrderWeights(_newton);
 
-    private Func<Predictor, double> CentreOf => field ??= predictor => AffineStepOf(predictor).Centre;
-
     /// <summary>The matrix does not depend on the functions' values, so a second thread can find those meanwhile.</summary>
     private ParallelFor EvaluateAndFactor => field ??= new ParallelFor(task =>
     {
@@ -87,7 +88,7 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
     public async ValueTask MeasureAsync(CancellationToken cancellation)
     {
         // The verdict on an iterate that is expected to pass would make a factorisation needless.
-        var goesOn = !(_forecast < State.Tolerance);
+        var goesOn = !(_forecast < SureShare * State.Tolerance);
         var threads = context.Resources.ThreadsFor(problem.Size);
         _isFactored = false;
         if (_isLoaded && goesOn && threads > 1) EvaluateAndFactor.Run(2, threads);
@@ -176,10 +177,10 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
         var analysis = Solver.Factors.Analysis;
         var profile = State.Blocks.Reduce(this, static (block, rule) => rule.ExpandPredictor(block));
         var own = new Predictor(profile with { BoundCount = State.Weights.Sum }, analysis.Flops, analysis.EntryCount);
-        if (State.Tree.IsSolo)
+        if (!Solver.SolvesAhead)
         {
             var known = await State.Tree.AllReduceAsync(own, cancellation);
-            State.Weights.AddCentre(equations.Targets, CentreOf(known));
+            State.Weights.AddCentre(equations.Targets, AffineStepOf(known).Centre);
             return (known, await _newton.FindAsync(direction, accuracy, cancellation));
         }
 
@@ -191,10 +192,14 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
         // Solving for all that the predictor leaves of the equations refines it too, which often saves a pass.
         equations.Pose(State.Evaluation.Gradient).CopyTo(_secondOrder, 0);
         Solver.Matrix.SubtractProduct(Solver.Solution, _secondOrder);
-        var predictor = await Solver.Factors.SolveMixAsync(_secondOrder, _centring, own, CentreOf, cancellation);
+        var (_, predictor) = await State.Tree.AllReduceAsync(
+            Solver.Factors.Solve(_secondOrder, _centring), State.Tree.Scalars(own), cancellation);
 
-        var centre = CentreOf(predictor);
+        var centre = AffineStepOf(predictor).Centre;
+        Vectors.AddScaled(Solver.Solution, centre, _centring);
+        if (WeighsSecondOrder(predictor)) SecondOrder.TakeFirstOrder(centre);
         Vectors.AddScaled(Solver.Solution, 1, _secondOrder);
+        Vectors.SetProduct(equations.Targets, -1, direction.Slacks, direction.BoundMultipliers);
         State.Weights.AddCentre(equations.Targets, centre);
         equations.Pose(State.Evaluation.Gradient);
         var refining = WeighsSecondOrder(predictor)
@@ -221,7 +226,7 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
     {
         var affine = AffineStepOf(predictor);
         var correctors = CorrectorsFor(predictor);
-        if (WeighsSecondOrder(predictor)) longest = SecondOrder.Apply();
+        if (WeighsSecondOrder(predictor)) longest = SecondOrder.Apply(affine.FractionToBoundary);
         (var direction, longest) = correctors > 0
             ? await Correctors.CorrectAsync(longest, affine.Centre, correctors, accuracy, cancellation)
             : (State.Direction, longest);
@@ -241,7 +246,7 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
         return State.Weights.AreGiven ? PathWeights.Correctors : paysOff ? predictor.CorrectorCount : 0;
     }
 
-    private bool WeighsSecondOrder(Predictor predictor) => problem.Traits.IsLinear && CorrectorsFor(predictor) == 0;
+    private bool WeighsSecondOrder(Predictor predictor) => Solver.SolvesAhead && CorrectorsFor(predictor) == 0;
 
     private Accuracy AccuracyFor(Residuals residuals)
     {

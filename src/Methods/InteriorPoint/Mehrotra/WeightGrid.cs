@@ -9,6 +9,8 @@ internal readonly record struct Weighting(double Primal, double Dual, StepLength
 /// </summary>
 internal sealed class WeightGrid(params double[] weights)
 {
+    public double this[int choice] => weights[choice];
+
     /// <summary>The longest steps that these bounds allow with each weight.</summary>
     public Quad<StepLengths> Steps(
         Iterate iterate, Iterate direction, double[] slackChanges, double[] multiplierChanges, Range bounds)

@@ -80,12 +80,6 @@ internal sealed class FrontalSolver : TreeSolver, IReduction<Inertia>
 
     public override void Finish(int side, double[] vector) => _leaf.Backward(vector, Remainder(side, 0));
 
-    protected override void FinishMix(double[] vector, double weight)
-    {
-        Vectors.AddScaled(Remainder(0, 0), weight, Remainder(1, 0));
-        Finish(0, vector);
-    }
-
     Inertia IReduction<Inertia>.Complete()
     {
         _pendingFactorisation = null;

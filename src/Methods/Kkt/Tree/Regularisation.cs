@@ -20,13 +20,11 @@ internal sealed class Regularisation
     private const double Skipped = 1e30;
 
     /// <summary>
-    /// Rounding error shows as a pivot of the wrong sign, or under this share of the shift. A true one can be far under the
-    /// shift: a row with a slack has none, and its pivot goes with the square of the room that it leaves.
+    /// A tiny pivot, a thousandth of the shift, is nearly always rounding error. But a row with a slack has no shift, and its
+    /// pivot goes with the square of the room that it leaves, so one level believes all that have the right sign.
     /// </summary>
-    private const double TinyShare = 1e-20;
-
-    private static readonly (double Shift, double Threshold)[] Levels =
-        [(1e-9, 0), (1e-11, 0), (1e-13, 1e-9), (1e-15, 1e-5), (1e-17, 1e-2)];
+    private static readonly (double Shift, double Threshold, double Tiny)[] Levels =
+        [(1e-9, 0, 1e-12), (1e-11, 0, 1e-40), (1e-13, 1e-9, 1e-16), (1e-15, 1e-5, 1e-18), (1e-17, 1e-2, 1e-20)];
 
     private int _level;
 
@@ -36,7 +34,7 @@ internal sealed class Regularisation
     public double Shift => Levels[_level].Shift;
 
     /// <summary>A pivot that is tiny, or of the wrong sign, is replaced where it arises.</summary>
-    public PivotRule Rule => new(Levels[_level].Threshold, TinyShare * Shift, Skipped)
+    public PivotRule Rule => new(Levels[_level].Threshold, Levels[_level].Tiny, Skipped)
     {
         KeepsNormalEquations = _level < Levels.Length - 1,
         Inflation = Inflation,
@@ -75,8 +73,8 @@ internal sealed class Regularisation
         /// <summary>Within this factor, two errors or two steps differ by chance.</summary>
         private const double FarWorse = 100;
 
-        /// <summary>A direction with this excess has no correct digit.</summary>
-        private const double Useless = 1e6;
+        /// <summary>A step along a direction with this excess can undo many iterations.</summary>
+        private const double Useless = 1e3;
 
         private double _bestExcess = double.PositiveInfinity, _leastAbove = double.PositiveInfinity;
         private double _dampedStep, _dampedExcess;
@@ -89,7 +87,8 @@ internal sealed class Regularisation
             if (_hasReturned) return false;
             _hasTriedLargest |= owner._level == 0;
             if (FarWorse * step < _dampedStep) return ReturnTo(_firstLevel, FarWorse * _dampedExcess);
-            if (excess <= tolerableExcess || (!_hasClimbed && excess < owner._excessAbove)) return false;
+            if (excess <= tolerableExcess) return false;
+            if (!_hasClimbed && excess < owner._excessAbove) return TryLargest(excess);
             if (mayDamp && !_hasClimbed && normwise <= owner.Shift)
             {
                 _firstLevel = owner._level;
@@ -111,13 +110,15 @@ internal sealed class Regularisation
                 return _hasClimbed = true;
             }
 
-            if (_bestExcess > Useless && !_hasTriedLargest)
-            {
-                owner.Reset();
-                return _hasClimbed = true;
-            }
+            return TryLargest(_bestExcess)
+                || (excess > FarWorse * _bestExcess && ReturnTo(_bestLevel, Math.Min(_leastAbove, double.MaxValue)));
+        }
 
-            return excess > FarWorse * _bestExcess && ReturnTo(_bestLevel, Math.Min(_leastAbove, double.MaxValue));
+        private bool TryLargest(double excess)
+        {
+            if (_hasTriedLargest || excess <= Useless) return false;
+            owner.Reset();
+            return _hasClimbed = true;
         }
 
         private bool ReturnTo(int level, double excessAbove)

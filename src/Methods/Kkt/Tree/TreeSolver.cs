@@ -36,30 +36,4 @@ internal abstract class TreeSolver(TreeCommunicator tree)
     /// <inheritdoc cref="Solve"/>
     public ValueTask<Inertia> SolveAsync(double[]? first, double[]? second, CancellationToken cancellation) =>
         tree.AllReduceAsync(Solve(first, second), cancellation);
-
-    /// <summary>
-    /// Solves for <paramref name="vector"/> + weight · <paramref name="addend"/>, in place in the first, where the weight
-    /// depends on totals that only this same pass completes. The addend is spent.
-    /// </summary>
-    public async ValueTask<T> SolveMixAsync<T>(
-        double[] vector, double[] addend, T own, Func<T, double> weigh, CancellationToken cancellation)
-        where T : unmanaged, IReducible<T>
-    {
-        if (tree.IsSolo || !IsDirect)
-        {
-            var known = await tree.AllReduceAsync(own, cancellation);
-            Vectors.AddScaled(vector, weigh(known), addend);
-            await SolveAsync(vector, null, cancellation);
-            return known;
-        }
-
-        var (_, totals) = await tree.AllReduceAsync(Begin(vector, addend), tree.Scalars(own), cancellation);
-        var weight = weigh(totals);
-        Vectors.AddScaled(vector, weight, addend);
-        FinishMix(vector, weight);
-        return totals;
-    }
-
-    /// <summary>Like <see cref="Finish"/>, for the first vector after it has gained this multiple of the second.</summary>
-    protected virtual void FinishMix(double[] vector, double weight) => Finish(0, vector);
 }

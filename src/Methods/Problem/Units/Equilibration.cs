@@ -22,6 +22,7 @@ internal sealed class Equilibration
 
     private readonly AgentContext _context;
     private readonly LocalProblem _problem;
+    private readonly MagnitudeSurvey _survey;
     private readonly double[] _jacobian;
     private readonly double[] _hessian;
     private readonly double[] _units;
@@ -30,11 +31,9 @@ internal sealed class Equilibration
     private readonly InterfaceTotals _totals;
     private double _cost = 1;
 
-    /// <summary>The sizes of the variables, once the survey has found them.</summary>
-    private double[]? _typical;
-
-    private Equilibration(AgentContext context, LocalProblem problem, double[] units)
+    private Equilibration(AgentContext context, LocalProblem problem, MagnitudeSurvey survey, double[] units)
     {
+        _survey = survey;
         _context = context;
         _problem = problem;
         _totals = new InterfaceTotals(context, problem);
@@ -58,56 +57,53 @@ internal sealed class Equilibration
         AgentContext context, LocalProblem problem, CancellationToken cancellation)
     {
         var survey = new MagnitudeSurvey(context, problem);
+        Magnitudes magnitudes;
+        Scaling units;
         if (context.Tree.IsSolo)
         {
-            var (sizes, start) = await survey.RunAsync(cancellation);
-            var alone = new Equilibration(context, problem, start.Factors) { _typical = sizes.Typical };
-            return (sizes, await alone.FinishAsync(await alone.BalanceAloneAsync(cancellation), cancellation));
+            (magnitudes, units) = await survey.RunAsync(cancellation);
         }
-
-        var equilibration = new Equilibration(context, problem, Vectors.Filled(problem.Size, 1));
-        var ((magnitudes, units), _) = await context.Tree.TogetherAsync(
-            () => survey.RunAsync(cancellation), () => equilibration.BalanceJointlyAsync(cancellation), cancellation);
-        equilibration._typical = magnitudes.Typical;
-        var (sweep, keepsUnits) = await context.Tree.TogetherAsync(
-            () => equilibration.MeasureAsync(cancellation),
-            () => context.Tree.AllAsync(!units.Factors.AsSpan().ContainsAnyExcept(1), cancellation),
-            cancellation);
-        if (!keepsUnits)
+        else
         {
-            equilibration = new Equilibration(context, problem, units.Factors) { _typical = magnitudes.Typical };
-            await equilibration.BalanceJointlyAsync(cancellation);
-            sweep = await equilibration.MeasureAsync(cancellation);
+            var early = new Equilibration(context, problem, survey, Vectors.Filled(problem.Size, 1));
+            ((magnitudes, units), var found) = await context.Tree.TogetherAsync(
+                () => survey.RunAsync(cancellation), () => early.BalanceAsync(cancellation), cancellation);
+            if (found.Extremes == 0) return (magnitudes, await early.FinishAsync(found, cancellation));
         }
 
-        equilibration.RescaleInterface(from: problem.VariableCount);
-        return (magnitudes, await equilibration.FinishAsync(sweep, cancellation));
-    }
-
-    private async ValueTask<Sweep> BalanceAloneAsync(CancellationToken cancellation)
-    {
-        await NormaliseAsync(cancellation);
-        return SweepPrivately();
+        var equilibration = new Equilibration(context, problem, survey, units.Factors);
+        return (magnitudes, await equilibration.FinishAsync(await equilibration.BalanceAsync(cancellation), cancellation));
     }
 
     /// <summary>
     /// Two passes. With the rows normalised, the sweeps would bring each column's peak to 1 by ever smaller moves. An interface
     /// unknown makes all of them at once, and the private ones then follow.
     /// </summary>
-    private async ValueTask<Sweep> BalanceJointlyAsync(CancellationToken cancellation)
+    private async ValueTask<Sweep> BalanceAsync(CancellationToken cancellation)
     {
         await NormaliseAsync(cancellation);
-        await MeasureAsync(cancellation);
-        RescaleInterface(from: 0);
-        return SweepPrivately();
+        var sweep = await ShareAsync(SweepPrivately(), cancellation);
+        foreach (var unknown in _problem.Interface) Divide(unknown, _peaks[unknown]);
+        return sweep;
     }
 
+    /// <summary>One pass, which also balances each shared variable against the private rows that it is in.</summary>
     private async ValueTask NormaliseAsync(CancellationToken cancellation)
     {
-        var sweep = await MeasureAsync(cancellation);
-        for (var row = _problem.VariableCount; row < _problem.Size; row++)
-            _factors[row] = _peaks[row] > 0 ? Scaling.PowerOfTwoNear(1 / _peaks[row]) : 1;
-        _cost = sweep.CostFactor;
+        var own = Measure();
+        var variables = _problem.VariableCount;
+        var (starts, indices) = _problem.Functions.JacobianPattern;
+        _peaks.AsSpan(0, variables).Clear();
+        for (int row = 0, unknown = variables; row < _problem.RowCount; row++, unknown++)
+        {
+            if (_problem.InterfaceEntry[unknown] >= 0 || _peaks[unknown] == 0) continue;
+            _factors[unknown] = Scaling.PowerOfTwoNear(1 / _peaks[unknown]);
+            for (var entry = starts[row]; entry < starts[row + 1] && !_context.Tree.IsSolo; entry++)
+                Note(unknown, indices[entry], _jacobian[entry]);
+        }
+
+        _cost = (await ShareAsync(own, cancellation)).CostFactor;
+        foreach (var unknown in _problem.Interface) Divide(unknown, _peaks[unknown]);
     }
 
     /// <summary>The matrix is the same when all variables grow, and all rows and the cost shrink, by one factor.</summary>
@@ -117,14 +113,13 @@ internal sealed class Equilibration
         var size = exponent < LeastExponent || exponent > MostExponent ? SizeEvidence.SizeOf(exponent) : 1;
         for (var unknown = 0; unknown < _factors.Length; unknown++)
             _factors[unknown] = Scaling.PowerOfTwoNear(_factors[unknown]) * (unknown < _problem.VariableCount ? size : 1 / size);
-        if (size != 1) sweep = await MeasureAsync(cancellation);
+        if (size != 1) sweep = await ShareAsync(Measure(), cancellation);
         return new Scaling(_factors, _cost * sweep.CostFactor);
     }
 
     /// <summary>One pass completes the interface's peaks, and finds the size of the cost.</summary>
-    private ValueTask<Sweep> MeasureAsync(CancellationToken cancellation)
+    private ValueTask<Sweep> ShareAsync(Sweep own, CancellationToken cancellation)
     {
-        var own = Measure();
         foreach (var unknown in _problem.Interface) _peaks[unknown] = Scaling.Roughly(_peaks[unknown]);
         return _totals.MaximiseAsync(_peaks, _context.Tree.Scalars(own), cancellation);
     }
@@ -167,6 +162,7 @@ internal sealed class Equilibration
         var (starts, indices) = _problem.Functions.JacobianPattern;
         var costs = default(SizeEvidence);
         var sizes = default(SizeEvidence);
+        var extremes = 0;
         var entry = starts[^2];
         for (var variable = 0; variable < _problem.VariableCount; variable++)
         {
@@ -174,10 +170,12 @@ internal sealed class Equilibration
             var size = double.MaxNative(_peaks[variable], _cost * _factors[variable] * slope);
             if (_problem.Inert[variable]) continue;
             costs.Add(SizeEvidence.ExponentOf(size));
-            if (_typical is not null) sizes.Add(SizeEvidence.ExponentOf(_typical[variable] / _factors[variable]));
+            var typical = _survey.ExponentSoFar(variable);
+            sizes.Add(typical - SizeEvidence.ExponentOf(_factors[variable]));
+            extremes += Math.Abs(typical) > MagnitudeSurvey.ExtremeExponent ? 1 : 0;
         }
 
-        return new Sweep(costs, sizes);
+        return new Sweep(costs, sizes, extremes);
     }
 
     /// <returns>The agent's part of what the last sweep has found.</returns>
@@ -200,14 +198,6 @@ internal sealed class Equilibration
         return sweep;
     }
 
-    private void RescaleInterface(int from)
-    {
-        foreach (var unknown in _problem.Interface)
-        {
-            if (unknown >= from) Divide(unknown, _peaks[unknown]);
-        }
-    }
-
     /// <returns>The ratio by which the unknown's factor has moved.</returns>
     private double Divide(int unknown, double divisor)
     {
@@ -220,11 +210,13 @@ internal sealed class Equilibration
         return double.MaxNative(factor / before, before / factor);
     }
 
-    private readonly record struct Sweep(SizeEvidence Costs, SizeEvidence Sizes) : IReducible<Sweep>
+    /// <summary>The sizes of the cost's terms and of the variables, and how many of those may need other units.</summary>
+    private readonly record struct Sweep(SizeEvidence Costs, SizeEvidence Sizes, double Extremes) : IReducible<Sweep>
     {
         /// <summary>What brings the geometric mean of the variables' cost coefficients to 1.</summary>
         public double CostFactor => Costs.Count == 0 ? 1 : 1 / SizeEvidence.SizeOf(Costs.Mean);
 
-        public Sweep Combine(Sweep other) => new(Costs.Combine(other.Costs), Sizes.Combine(other.Sizes));
+        public Sweep Combine(Sweep other) =>
+            new(Costs.Combine(other.Costs), Sizes.Combine(other.Sizes), Extremes + other.Extremes);
     }
 }

@@ -36,7 +36,7 @@ internal sealed class MagnitudeSurvey(AgentContext context, LocalProblem problem
     /// <summary>
     /// Equilibration evens out a quadratic program better than these sizes do, unless they are beyond this power.
     /// </summary>
-    private const double ExtremeExponent = 40;
+    public const double ExtremeExponent = 40;
 
     private readonly SizeClues _clues = new(problem);
     private readonly InterfaceValues<Carried> _shared = new(context.Plan);
@@ -67,6 +67,9 @@ internal sealed class MagnitudeSurvey(AgentContext context, LocalProblem problem
 
         return Conclude(cost);
     }
+
+    /// <summary>That of an unknown's typical size, by the passes that have been made.</summary>
+    public double ExponentSoFar(int unknown) => double.IsNaN(_exponents[unknown]) || Excess(unknown) > 0 ? 0 : _exponents[unknown];
 
     private async ValueTask<Round> ShareAsync(Round own, CancellationToken cancellation)
     {
