@@ -1,6 +1,7 @@
 """Network namespaces joined by a router that delays every IP packet.
 
-It uses TUN devices, since not every kernel has netem.
+It uses TUN devices, since not every kernel has netem. They offload segmentation as a network card does, so TCP sees the
+usual segments of 1,500 bytes while the router handles a burst of them at once, and adds delay alone.
 """
 
 import collections
@@ -13,11 +14,13 @@ import threading
 import time
 from typing import Self
 
-TUNSETIFF, IFF_TUN, IFF_NO_PI = 0x400454CA, 0x0001, 0x1000
+TUNSETIFF, IFF_TUN, IFF_NO_PI, IFF_VNET_HDR = 0x400454CA, 0x0001, 0x1000, 0x4000
+TUNSETOFFLOAD, TUN_F_CSUM, TUN_F_TSO4 = 0x400454D0, 0x01, 0x02
+OFFLOAD_HEADER = 10
 TCP, SYN, ACK = 6, 0x02, 0x10
 
 
-def opens_connection(packet: bytes) -> bool:
+def opens_connection(packet: memoryview) -> bool:
     flags = packet[4 * (packet[0] & 15) + 13] if packet[9] == TCP else 0
     return flags & (SYN | ACK) == SYN
 
@@ -67,7 +70,8 @@ class SlowNetwork:
     def _add(self, host: int) -> None:
         name, device = self._name(host), os.open("/dev/net/tun", os.O_RDWR)
         self._devices.append(device)
-        fcntl.ioctl(device, TUNSETIFF, struct.pack("16sH", name.encode(), IFF_TUN | IFF_NO_PI))
+        fcntl.ioctl(device, TUNSETIFF, struct.pack("16sH", name.encode(), IFF_TUN | IFF_NO_PI | IFF_VNET_HDR))
+        fcntl.ioctl(device, TUNSETOFFLOAD, TUN_F_CSUM | TUN_F_TSO4)
         for command in (
             f"netns add {name}",
             f"link set {name} netns {name}",
@@ -82,7 +86,8 @@ class SlowNetwork:
         while self._open:
             wait = max(0, on_the_way[0][0] - time.monotonic()) if on_the_way else 0.1
             for device in select.select(self._devices, [], [], wait)[0]:
-                packet = os.read(device, 65536)
+                frame = os.read(device, OFFLOAD_HEADER + 65536)
+                packet = memoryview(frame)[OFFLOAD_HEADER:]
                 source, target = self._devices.index(device), packet[19] - 1
                 if packet[0] >> 4 != 4 or target not in self.hosts:
                     continue
@@ -91,8 +96,8 @@ class SlowNetwork:
                 if time.monotonic() < self._healed_at and (source in self._cut_off) != (target in self._cut_off):
                     self.lost += 1
                 else:
-                    on_the_way.append((time.monotonic() + self.delay, target, packet))
+                    on_the_way.append((time.monotonic() + self.delay, target, frame))
             while on_the_way and on_the_way[0][0] <= time.monotonic():
-                _, target, packet = on_the_way.popleft()
-                os.write(self._devices[target], packet)
+                _, target, frame = on_the_way.popleft()
+                os.write(self._devices[target], frame)
                 self.carried += 1
