@@ -12,7 +12,7 @@ internal sealed record RoundOrder(int Epoch, int Step, int Round, long Clock, bo
     /// <summary>While the outer iterations are fewer than this, the next round need not wait for its order.</summary>
     public int GoOnBelow { get; init; }
 
-    /// <summary>Whether a host that writes no result of its own may conclude the step by itself, once there is a verdict.</summary>
+    /// <summary>Whether a host that writes no result of its own may conclude the step once there is a verdict.</summary>
     public bool MayConclude { get; init; }
 
     /// <summary>Tells a host in the orchestrator's own process to give up the round. It is not sent to servers.</summary>

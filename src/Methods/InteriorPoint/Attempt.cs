@@ -12,7 +12,7 @@ internal enum Attempt
     /// <summary>The same, with a penalty phase first. Only where there are rows.</summary>
     Penalty,
 
-    /// <summary>From the point within the bounds that is nearest to 0, if the problem's start has led to no feasible one.</summary>
+    /// <summary>From the point within the bounds nearest to 0, if the problem's start has led to no feasible one.</summary>
     Origin,
 
     /// <summary>From the problem's own start, with a barrier weight that only falls.</summary>

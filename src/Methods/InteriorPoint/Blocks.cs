@@ -31,7 +31,8 @@ internal sealed class Blocks
             var end = Math.Min(first + Length, first < variables ? variables : problem.Size);
             var firstBound = bound;
             while (bound < bounds.Count && bounds.Unknowns[bound] < end) bound++;
-            blocks.Add(new Block(first..end, firstBound..bound, first < variables ? null : (first - variables)..(end - variables)));
+            Range? rows = first < variables ? null : (first - variables)..(end - variables);
+            blocks.Add(new Block(first..end, firstBound..bound, rows));
             first = end;
         }
 

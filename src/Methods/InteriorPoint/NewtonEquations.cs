@@ -98,7 +98,8 @@ internal sealed class NewtonEquations(LocalProblem problem, InteriorState state)
 
     /// <summary>The part of the right-hand side that is proportional to the targets.</summary>
     public void WriteTargetSide(double[] side) => state.Blocks.ForEach(
-        (Equations: this, side), static (block, call) => call.Equations.WriteTargetSide(block, call.Equations.Targets, call.side));
+        (Equations: this, side),
+        static (block, call) => call.Equations.WriteTargetSide(block, call.Equations.Targets, call.side));
 
     /// <summary>What this change of the targets adds to the right-hand side.</summary>
     public void WriteTargetSide(in Block block, double[] targets, double[] side)

@@ -291,6 +291,5 @@ internal sealed class NonlinearMethod(AgentContext context, LocalProblem problem
         await _units.Penalty.BeginAsync(cancellation);
     }
 
-    private Progress Advanced(double step) =>
-        State.Optimality.Report(Verdict.Running, _iterations++, 0, step);
+    private Progress Advanced(double step) => State.Optimality.Report(Verdict.Running, _iterations++, 0, step);
 }

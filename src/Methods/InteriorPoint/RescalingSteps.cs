@@ -85,6 +85,7 @@ internal sealed class RescalingSteps(AgentContext context, LocalProblem problem,
     private static void Carry(BarrierState from, BarrierState to, Scaling step)
     {
         var variables = from.Problem.VariableCount;
+        to.Optimality = from.Optimality;
         step.Apply(from.Iterate.Primal, variables).CopyTo(to.Iterate.Primal, 0);
         step.Apply(from.Point, to.Point);
         to.Point.RowMultipliers.CopyTo(to.Iterate.RowMultipliers, 0);

@@ -52,7 +52,8 @@ internal sealed class OptimalityTest(AgentContext context, LocalProblem problem,
 
     private readonly Magnitudes _sizes = problem.Magnitudes;
     private readonly double[] _reaches = new double[problem.VariableCount];
-    private readonly double _visibleViolation = VisibleViolation * Math.Clamp(tolerance * tolerance, Math.Min(Tight, tolerance), 1);
+    private readonly double _visibleViolation =
+        VisibleViolation * Math.Clamp(tolerance * tolerance, Math.Min(Tight, tolerance), 1);
     private readonly double _farShare = Math.Min(1, ReachableAccuracy / tolerance);
 
     /// <summary>For each unknown, what its residual is held against as far as this agent knows, in scaled units.</summary>

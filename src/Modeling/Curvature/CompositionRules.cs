@@ -154,7 +154,8 @@ internal sealed class CompositionRules(ExpressionGraph graph, double[] lower, do
     private static NodeFacts Exponential(double basis, NodeFacts exponent)
     {
         var power = Compose(OuterFunction.Exponential(basis, exponent.Range), exponent);
-        return power with { HasConvexLog = power.Curvature == CurvatureSign.Convex, HasConvexRoot = power.Curvature == CurvatureSign.Convex };
+        var isConvex = power.Curvature == CurvatureSign.Convex;
+        return power with { HasConvexLog = isConvex, HasConvexRoot = isConvex };
     }
 
     private static NodeFacts Extreme(Operation operation, NodeFacts one, NodeFacts other) => new(

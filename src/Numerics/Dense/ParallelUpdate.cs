@@ -10,7 +10,7 @@ internal sealed class ParallelUpdate
     /// <summary>Fewer multiplications than this gain less than moving their columns between cores costs.</summary>
     private const double LeastWork = 1e6;
 
-    /// <summary>Each task packs the pivots' rows anew, so it takes this share of the columns, within this range of groups.</summary>
+    /// <summary>Each task packs the pivots' rows anew, so it takes this share of the columns, within this range.</summary>
     private const int Tasks = 8, LeastGroups = 8, MostGroups = 32;
 
     private readonly KernelSet _kernels;

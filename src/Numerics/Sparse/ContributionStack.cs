@@ -60,7 +60,7 @@ internal sealed class ContributionStack(KernelSet kernels)
         }
     }
 
-    /// <summary>Pushes all that another stack holds, but leaves the numbers there. It must keep them until they are popped.</summary>
+    /// <summary>Pushes all that another stack holds, but leaves the numbers there, to be kept until they are popped.</summary>
     public void BorrowAll(ContributionStack other)
     {
         foreach (ref readonly var child in other._contributions.AsSpan(0, other._count))

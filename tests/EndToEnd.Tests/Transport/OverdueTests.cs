@@ -8,10 +8,11 @@ namespace Parley.EndToEnd.Tests.Transport;
 /// <summary>Rounds that are given up inside an ordering or a factorisation.</summary>
 public sealed class OverdueTests
 {
+    /// <summary>A lone agent tests its point before it factors. Several factor first, so that one pass carries both.</summary>
     [Theory]
-    [InlineData(1)]
-    [InlineData(3)]
-    public async Task A_round_cut_short_leaves_the_best_point_before_it_and_the_next_step_runs(int agents)
+    [InlineData(1, 2)]
+    [InlineData(3, 1)]
+    public async Task A_round_cut_short_leaves_the_best_point_tested_and_the_next_step_runs(int agents, int tested)
     {
         var input = Problems.Compile(Problems.Consensus(3));
         var options = new V1.SolveOptions { Agents = agents };
@@ -19,7 +20,7 @@ public sealed class OverdueTests
 
         var cut = await session.SolveAsync(input, new SolveControl());
 
-        var limited = await Problems.SolveEmbeddedAsync(Problems.Consensus(3), new(options) { MaxIterations = 1 });
+        var limited = await Problems.SolveEmbeddedAsync(Problems.Consensus(3), new(options) { MaxIterations = tested });
         Assert.Equal(V1.Status.TimeLimit, cut.Status);
         Assert.Equal(limited.Agents, cut.Agents);
         Assert.Equal(limited.Residuals, cut.Residuals);

@@ -76,7 +76,7 @@ public sealed class GlobalisationTests
         Assert.InRange(error, 0, 1e-6 * Weight);
     }
 
-    /// <summary>Around the start the row's value has a minimum above 0, and its only roots are at 0.5 and near 0.1.</summary>
+    /// <summary>The row's violation is 1 at its local minimum near 8, and the row has roots only between 0 and 1.</summary>
     [Fact]
     public void A_start_in_a_basin_with_no_feasible_point_gives_way_to_the_origin()
     {
@@ -105,6 +105,22 @@ public sealed class GlobalisationTests
             resumed.ResumeIn(next);
             resumed = next;
         }
+    }
+
+    /// <summary>The cost is scaled down by e⁴⁰ at the start, and is then found at x = 0.</summary>
+    [Fact]
+    public void A_change_of_units_keeps_the_cost_to_report()
+    {
+        var model = new TestProblem().Agent("a", "x:::40", "exp(x) - 2*x").Compile();
+        var cost = new TestNetwork(model).Run(async context =>
+        {
+            var prepared = await PreparedProblem.AgreeAsync(context, model.Agents[0], _ => new(false), default);
+            var units = new RescalingSteps(context, await prepared.ScaleAsync(context, default), 1e-8);
+            await units.Steps.MeasureAsync(default);
+            Assert.True(await units.TryRescaleAsync(default));
+            return units.Steps.State.Optimality.Cost;
+        })[0];
+        Assert.Equal(1, cost, 1e-12);
     }
 
     [Fact]

@@ -15,7 +15,7 @@ internal record struct Trials(Quad<Trial> Points, double Slope, double Length) :
         new(Points.Combine(other.Points), Slope + other.Slope, Math.Max(Length, other.Length));
 }
 
-/// <summary>A corrected direction, which is tried at one length only: its steps, the point there, and the merit's slope.</summary>
+/// <summary>A corrected direction, tried at one length only: its steps, the point there, and the merit's slope.</summary>
 internal readonly record struct Candidate(Iterate Direction, StepLengths Steps, Trial Point, double Slope);
 
 /// <summary>Evaluates points along a direction, several in one pass.</summary>

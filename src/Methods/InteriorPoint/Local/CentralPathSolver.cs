@@ -36,7 +36,8 @@ internal sealed class CentralPathSolver(BarrierState state)
     public double[]? Conflict => _restoration?.RowMultipliers;
 
     /// <summary>Puts the iterate at the problem's start, inside its limits. Call it before the first solve.</summary>
-    public async ValueTask StartAsync(CancellationToken cancellation) => await NonlinearStart.SetColdAsync(_steps, _steps.State.Problem.Start, cancellation);
+    public async ValueTask StartAsync(CancellationToken cancellation) =>
+        await NonlinearStart.SetColdAsync(_steps, _steps.State.Problem.Start, cancellation);
 
     /// <summary>Solves for a weight μ, until the errors in rows, stationarity and products are this share of it.</summary>
     public async ValueTask<LocalOutcome> SolveAsync(double barrierWeight, double accuracy, CancellationToken cancellation)

@@ -12,10 +12,10 @@ internal sealed class SecondOrderWeights(TreeNewtonSystem newton)
     /// <summary>What is left of the residuals counts this much beside what is left of the gap.</summary>
     private const double ResidualWeight = 0.3;
 
-    /// <summary>A weight must leave at most this share of what an earlier one does, since the usual one keeps the centre.</summary>
+    /// <summary>A weight must leave at most this share of what an earlier one does: the usual one keeps the centre.</summary>
     private const double ClearGain = 0.95;
 
-    /// <summary>Beyond the weight of 1 that the direction has already. A linear program's short steps often gain from less.</summary>
+    /// <summary>Beyond the weight of 1 that the direction has. A linear program's short steps often gain from less.</summary>
     private static readonly WeightGrid LinearGrid = new(0, -0.3, 0.3, -0.6), QuadraticGrid = new(0, 0.25, 0.6, 1.2);
 
     private readonly Iterate _firstOrder = newton.State.NewIterate();
@@ -92,11 +92,13 @@ internal sealed class SecondOrderWeights(TreeNewtonSystem newton)
 
     /// <summary>The longest steps for each weight, and the complementarity as a polynomial in the step and the weight.</summary>
     private readonly record struct Forecast(
-        Quad<StepLengths> Longest, double Products, double Slope, double TermSlope, double Square, double Mixed, double TermSquare)
+        Quad<StepLengths> Longest, double Products, double Slope, double TermSlope,
+        double Square, double Mixed, double TermSquare)
         : IReducible<Forecast>
     {
         public double ShareLeft(double step, double weight) =>
-            1 + (step * (Slope + (weight * TermSlope) + (step * (Square + (weight * (Mixed + (weight * TermSquare)))))) / Products);
+            1 + (step * (Slope + (weight * TermSlope) + (step * (Square + (weight * (Mixed + (weight * TermSquare))))))
+                / Products);
 
         public Forecast Combine(Forecast other) => new(
             Longest.Combine(other.Longest), Products + other.Products, Slope + other.Slope, TermSlope + other.TermSlope,

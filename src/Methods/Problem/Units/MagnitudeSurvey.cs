@@ -69,7 +69,8 @@ internal sealed class MagnitudeSurvey(AgentContext context, LocalProblem problem
     }
 
     /// <summary>That of an unknown's typical size, by the passes that have been made.</summary>
-    public double ExponentSoFar(int unknown) => double.IsNaN(_exponents[unknown]) || Excess(unknown) > 0 ? 0 : _exponents[unknown];
+    public double ExponentSoFar(int unknown) =>
+        double.IsNaN(_exponents[unknown]) || Excess(unknown) > 0 ? 0 : _exponents[unknown];
 
     private async ValueTask<Round> ShareAsync(Round own, CancellationToken cancellation)
     {
