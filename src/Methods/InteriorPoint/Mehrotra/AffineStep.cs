@@ -34,8 +34,11 @@ internal readonly record struct AffineStep(StepLengths Steps, double Centre, dou
     /// <summary>A gap under this share of the tolerance is of no use, and only spoils the matrix.</summary>
     private const double UsefulGapShare = 0.01;
 
-    /// <summary>Even then the gap falls to this share, since the residuals that are left need it to.</summary>
-    private const double LeastFall = 0.3;
+    /// <summary>The range of the share to which the gap falls even then, for the sake of the residuals that are left.</summary>
+    private const double LeastFall = 0.3, MostFall = 1e-3;
+
+    /// <summary>The share of the tolerance that those residuals are to reach.</summary>
+    private const double ResidualShare = 0.02;
 
     /// <summary>The range of the share of the way to the boundary that a step leaves.</summary>
     private const double LeastMargin = 1e-4, MostMargin = 1e-2;
@@ -54,9 +57,21 @@ internal readonly record struct AffineStep(StepLengths Steps, double Centre, dou
         if (predictor.BoundCount == 0) return default;
         var steps = predictor.Longest.Shortened(1).SuitedTo(state.Problem.Traits);
         var left = predictor.ShareLeft(steps);
-        var enough = Math.Min(UsefulGapShare * state.Tolerance * state.Optimality.GapScale, LeastFall * predictor.Products);
+        var fall = FallFor(state.Optimality.Residuals, state.Tolerance);
+        var enough = Math.Min(UsefulGapShare * state.Tolerance * state.Optimality.GapScale, fall * predictor.Products);
         var centring = Math.Clamp(left * left * left * (isBold ? left * left : 1), leastCentring, 1);
         var centre = Math.Max(centring * predictor.Products, enough) / predictor.BoundCount;
         return new AffineStep(steps, centre, centre * predictor.BoundCount / Math.Max(predictor.Products, double.Epsilon));
+    }
+
+    /// <summary>
+    /// Without a strict interior some slacks go with the residuals, and their multipliers are μ over them. So μ must fall as
+    /// the residuals do, or the multipliers grow, and the shifts turn that into an error that refinement cannot remove.
+    /// Large residuals beside such a gap come from a warm start, which gains most from the full step that a mild fall allows.
+    /// </summary>
+    private static double FallFor(Residuals residuals, double tolerance)
+    {
+        var worst = Math.Max(residuals.Primal, residuals.Dual);
+        return worst * worst > tolerance ? LeastFall : Math.Clamp(ResidualShare * tolerance / worst, MostFall, LeastFall);
     }
 }
