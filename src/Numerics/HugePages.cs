@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace Parley.Numerics;
 
 /// <summary>
-/// Asks Linux for transparent huge pages under the managed heap. A short solve touches most of its memory
+/// Asks Linux for transparent huge pages under the managed heap. A large solve touches most of its memory
 /// once, and in a virtual machine the faults on small pages can cost more than the arithmetic. The collector
 /// opens its reserved addresses in steps too small for a huge page, so they are opened ahead of it;
 /// untouched, they take no memory.
@@ -12,6 +12,12 @@ internal static unsafe class HugePages
 {
     /// <summary>How much of the heap is advised. A solve that needs more runs long enough not to care.</summary>
     private const ulong AdvisedLength = 2UL << 30;
+
+    /// <summary>
+    /// The start of the heap keeps its small pages. The collector uses it sparsely, and a host that takes free memory back from
+    /// its guest makes each new huge page cost milliseconds: more than a small solve takes.
+    /// </summary>
+    private const ulong UnadvisedLength = 128UL << 20;
 
     private const int ReadAndWrite = 3;
     private const int HugePageAdvice = 14;
@@ -31,7 +37,7 @@ internal static unsafe class HugePages
         fixed (double* onHeap = GC.AllocateArray<double>(1, pinned: true))
             (start, end) = FindHeap(ReadMappings(), (ulong)onHeap);
         return start < end
-            && Advise(start, end - start, HugePageAdvice) == 0
+            && Advise(start + UnadvisedLength, end - start - UnadvisedLength, HugePageAdvice) == 0
             && Protect(start, end - start, ReadAndWrite) == 0
             && Advise(start, end - start, DumpAdvice) == 0;
     }

@@ -96,7 +96,10 @@ public class KernelTests
             foreach (var (i, j, value) in child.EnumerateIndexed()) matrix[rows[i], rows[j]] += value - 3 * column[i] * column[j];
             var packed = new double[Packed.Length(size) + slack.Length];
 
-            kernels.ExtendAdd(front.Values, front.Stride, rows, [.. TestMatrices.Pack(child), .. slack]);
+            double[] triangle = [.. TestMatrices.Pack(child), .. slack];
+            var cut = count / 3;
+            kernels.ExtendAdd(front.Values, front.Stride, rows, cut, triangle);
+            kernels.ExtendAdd(front.Values, front.Stride, rows.AsSpan(cut), count, triangle.AsSpan(Packed.Length(count, cut)));
             kernels.SubtractOuter(front.Values, front.Stride, rows, [.. column, .. slack], 3);
             kernels.Pack(front.Values, size, front.Stride, size, packed);
 

@@ -21,6 +21,7 @@ public class ThreadTests
         var alone = Results(symbolic, values, rule, threads: 1);
 
         Assert.Contains(symbolic.Segments, segment => segment.Copied.Length > 0);
+        Assert.True(symbolic.Tree.LargestFront >= ParallelAssembly.LeastSize);
         Assert.All(alone, value => Assert.True(double.IsFinite(value)));
         Assert.Equal(alone, Results(symbolic, values, rule, threads: 2));
         Assert.Equal(alone, Results(symbolic, values, rule, threads: 7));

@@ -18,15 +18,15 @@ internal static unsafe class AssemblyKernel<T> where T : struct, ILanes<T>
     /// <summary>The vectors of a column whose permutations are prepared at once.</summary>
     private const int BandVectors = 32;
 
-    public static void ExtendAdd(double* matrix, nint stride, int* rows, nint count, double* packed)
+    public static void ExtendAdd(double* matrix, nint stride, int* rows, nint count, nint columns, double* packed)
     {
         if (count > FewRows)
         {
-            ExtendAddVectors(matrix, stride, rows, count, packed);
+            ExtendAddVectors(matrix, stride, rows, count, columns, packed);
             return;
         }
 
-        for (nint column = 0; column < count; column++)
+        for (nint column = 0; column < columns; column++)
         {
             var target = matrix + rows[column] * stride;
             for (var row = column; row < count; row++) target[rows[row]] += *packed++;
@@ -58,7 +58,7 @@ internal static unsafe class AssemblyKernel<T> where T : struct, ILanes<T>
         }
     }
 
-    private static void ExtendAddVectors(double* matrix, nint stride, int* rows, nint count, double* packed)
+    private static void ExtendAddVectors(double* matrix, nint stride, int* rows, nint count, nint columns, double* packed)
     {
         var picks = stackalloc double[BandVectors * KernelSet.RowMultiple];
         var starts = stackalloc nint[BandVectors + 1];
@@ -69,7 +69,7 @@ internal static unsafe class AssemblyKernel<T> where T : struct, ILanes<T>
                 end = FindPicks(rows, starts[vectors] = end, count, picks + vectors * T.Count);
             starts[vectors] = end;
 
-            for (nint first = 0; first < end; first += BandColumns)
+            for (nint first = 0; first < Math.Min(end, columns); first += BandColumns)
             {
                 var band = packed + (first * (2 * count - first - 1) >> 1);
                 for (nint vector = 0; vector < vectors; vector++)
@@ -77,7 +77,7 @@ internal static unsafe class AssemblyKernel<T> where T : struct, ILanes<T>
                     var spread = T.Load(picks + vector * T.Count);
                     var source = band + starts[vector];
                     var top = matrix + (rows[starts[vector]] & -T.Count);
-                    var last = Math.Min(first + BandColumns, starts[vector + 1]);
+                    var last = Math.Min(Math.Min(first + BandColumns, columns), starts[vector + 1]);
                     for (var column = first; column < last; source += count - ++column)
                     {
                         var target = top + rows[column] * stride;

@@ -59,9 +59,11 @@ internal abstract class KernelSet
     public abstract int EliminateRightLooking(
         Span<double> matrix, int size, int stride, in PivotRule rule, ReadOnlySpan<sbyte> signs, Span<double> diagonal);
 
-    /// <summary>Adds a packed lower triangle at ascending rows. A vector's length past its end is read.</summary>
+    /// <summary>
+    /// Adds the first columns of a packed lower triangle at ascending rows. A vector's length past its end is read.
+    /// </summary>
     public abstract void ExtendAdd(
-        Span<double> matrix, int stride, ReadOnlySpan<int> rows, ReadOnlySpan<double> packed);
+        Span<double> matrix, int stride, ReadOnlySpan<int> rows, int columns, ReadOnlySpan<double> packed);
 
     /// <summary>
     /// Subtracts pivot·column·columnᵀ at ascending rows. A vector's length past the column's end is read.

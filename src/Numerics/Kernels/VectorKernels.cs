@@ -41,13 +41,14 @@ internal sealed unsafe class VectorKernels<T> : KernelSet where T : struct, ILan
             return RightLookingKernel<T>.Run(values, size, stride, rule, signs, diagonal);
     }
 
-    public override void ExtendAdd(Span<double> matrix, int stride, ReadOnlySpan<int> rows, ReadOnlySpan<double> packed)
+    public override void ExtendAdd(
+        Span<double> matrix, int stride, ReadOnlySpan<int> rows, int columns, ReadOnlySpan<double> packed)
     {
         if (rows.IsEmpty) return;
         fixed (double* values = matrix[..(stride * (rows[^1] + 1))])
         fixed (double* source = packed[..(Packed.Length(rows.Length) + RowMultiple)])
         fixed (int* places = rows)
-            AssemblyKernel<T>.ExtendAdd(values, stride, places, rows.Length, source);
+            AssemblyKernel<T>.ExtendAdd(values, stride, places, rows.Length, Math.Min(columns, rows.Length), source);
     }
 
     public override void SubtractOuter(

@@ -13,6 +13,7 @@ internal sealed class ContributionStack(KernelSet kernels)
     private int _count;
     private int _valueCount;
     private int _delayedCount;
+    private ParallelAssembly? _parallel;
 
     /// <summary>Empties the stack, and makes room for this many numbers.</summary>
     public void Reset(long values)
@@ -38,6 +39,13 @@ internal sealed class ContributionStack(KernelSet kernels)
     {
         ref var contribution = ref _contributions[index];
         return ValuesFrom(contribution)[..Packed.Length(contribution.Delayed + contribution.Border)];
+    }
+
+    /// <summary>The same from a column on. The span runs on for at least a vector after the triangle.</summary>
+    public ReadOnlySpan<double> ValuesOf(int index, int column)
+    {
+        ref var contribution = ref _contributions[index];
+        return ValuesFrom(contribution)[Packed.Length(contribution.Delayed + contribution.Border, column)..];
     }
 
     /// <summary>Pushes what is left of a front after its pivots.</summary>
@@ -74,17 +82,19 @@ internal sealed class ContributionStack(KernelSet kernels)
     /// Pops the topmost contributions into a front. Its first rows are for the unknowns that they delay, and
     /// its planned rows start at <paramref name="shift"/>.
     /// </summary>
-    public void PopInto(Front front, int children, int[] rowsInParent, int shift)
+    public void PopInto(Front front, int children, int[] rowsInParent, int shift, int threads)
     {
         if (children == 0) return;
         var bottom = _contributions[_count - children];
         if (shift > 0) _delayed.AsSpan(bottom.FirstDelayed.._delayedCount).CopyTo(front.Unknowns);
+        var isShared = threads > 1 && shift == 0 && front.Size >= ParallelAssembly.LeastSize;
+        if (isShared) (_parallel ??= new(this, kernels)).Run(front, _count - children, _count, rowsInParent, threads);
         for (var index = _count - children; index < _count; index++)
         {
             ref var child = ref _contributions[index];
             var planned = rowsInParent.AsSpan(child.FirstRow, child.Border);
             var rows = Shift(planned, shift, child.FirstDelayed - bottom.FirstDelayed, child.Delayed);
-            kernels.ExtendAdd(front.Values, front.Stride, rows, ValuesFrom(child));
+            if (!isShared) kernels.ExtendAdd(front.Values, front.Stride, rows, rows.Length, ValuesFrom(child));
             child.Lent = default;
         }
 

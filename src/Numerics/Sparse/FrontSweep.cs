@@ -88,7 +88,7 @@ internal readonly ref struct FrontSweep
         _tree.Rows.AsSpan(plan.FirstRow, plan.Size).CopyTo(front.Unknowns[delayed..]);
         var others = leaves.Length - (KeepsNormalEquations ? FormNormalEquations(leaves, entries, delayed, factor) : 0);
         Scatter(plan, entries[^plan.EntryCount..], delayed);
-        _space.Stack.PopInto(front, plan.Children, _tree.RowsInParent, delayed);
+        _space.Stack.PopInto(front, plan.Children, _tree.RowsInParent, delayed, _settings.Threads);
         var place = inherited;
         foreach (ref readonly var leaf in others > 0 ? leaves : [])
         {
