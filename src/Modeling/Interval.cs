@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Parley.Modeling;
 
 /// <summary>The numbers between two ends, either of which may be infinite.</summary>
@@ -35,6 +37,7 @@ internal readonly record struct Interval(double Lower, double Upper)
     }
 
     /// <summary>Each number times a factor other than 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Interval Times(double factor) =>
         factor > 0 ? new(Lower * factor, Upper * factor) : new(Upper * factor, Lower * factor);
 

@@ -63,7 +63,8 @@ internal sealed class ColumnRules(ReducibleProblem problem)
                 && (isSingleton || (problem.IsEquality(entry.Index) && length <= LongRow));
             if (fits && (best is null || length < matrix.RowLengths[best.Value.Index])) best = entry;
         }
-        if (best is not var (row, value) || !IsImpliedFree(column, sweep)) return false;
+        if (best is not var (row, value) || !Substitution.AddsNoEntries(matrix, row, column) || !IsImpliedFree(column, sweep))
+            return false;
 
         // A free singleton sets its row's price, whose sign says which limit binds.
         var price = problem.Costs[column] / value;

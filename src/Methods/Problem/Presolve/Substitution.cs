@@ -18,14 +18,20 @@ internal sealed class Substitution(
     /// </summary>
     private const double MostGrowth = 1e3;
 
-    /// <summary>Whether a pivot adds no entries to the matrix, on balance, and loses few digits.</summary>
+    /// <summary>Whether a pivot adds no entries to the matrix, on balance.</summary>
+    public static bool AddsNoEntries(LinkedMatrix matrix, int row, int column)
+    {
+        long rowLength = matrix.RowLengths[row];
+        long columnLength = matrix.ColumnLengths[column];
+        return (rowLength - 1) * (columnLength - 1) <= rowLength + columnLength - 1;
+    }
+
+    /// <summary>Whether a pivot adds no entries, and loses few digits.</summary>
     public static bool IsSafe(ReducibleProblem problem, int row, Coefficient pivot)
     {
-        long rowLength = problem.Matrix.RowLengths[row];
-        long columnLength = problem.Matrix.ColumnLengths[pivot.Index];
+        var columnLength = problem.Matrix.ColumnLengths[pivot.Index];
         if (columnLength == 1 && problem.Costs[pivot.Index] == 0) return true;
-        if ((rowLength - 1) * (columnLength - 1) > rowLength + columnLength - 1) return false;
-        if (BuriesLimits(problem, row, pivot)) return false;
+        if (!AddsNoEntries(problem.Matrix, row, pivot.Index) || BuriesLimits(problem, row, pivot)) return false;
 
         var inRow = MagnitudesOf(problem.Matrix.Row(row));
         var inColumn = MagnitudesOf(problem.Matrix.Column(pivot.Index));

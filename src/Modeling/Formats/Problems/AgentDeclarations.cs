@@ -106,8 +106,9 @@ internal sealed class AgentDeclarations
     {
         var written = _source.Message.Constraints;
         var inherited = _source.Basis?.Rows.Names ?? [];
-        var taken = new HashSet<string>(inherited);
         var names = new string[inherited.Length + written.Count];
+        var taken = new HashSet<string>(names.Length);
+        taken.UnionWith(inherited);
         inherited.CopyTo(names, 0);
         for (var k = 0; k < written.Count; k++)
         {
