@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ._errors import ModelError
-from ._packing import Names, pack
+from ._packing import Names
 
 Json = dict[str, Any]
 
@@ -77,10 +77,10 @@ class Table:
         self.upper.append(limit(upper, INFINITE))
 
     def to_json(self) -> Json:
-        columns = {"name": self.names.parts, "lower": pack(self.lower), "upper": pack(self.upper)}
+        columns = {"name": self.names.parts, "lower": memoryview(self.lower), "upper": memoryview(self.upper)}
         places = range(len(self.names))
         if self.starts:
-            columns["start"] = pack(array("d", [self.starts.get(place, 0) for place in places]))
+            columns["start"] = memoryview(array("d", [self.starts.get(place, 0) for place in places]))
         if self.expressions:
             columns["expression"] = [self.expressions.get(place, "") for place in places]
         return columns

@@ -16,7 +16,7 @@ from ._couplings import Limits, coupling_results, coupling_rows
 from ._display import Display
 from ._errors import ClusterError, ModelError
 from ._joined import joined_agent
-from ._packing import Answer
+from ._packing import Answer, write_json
 from ._result import WITHOUT_POINT, Result, status_of
 from ._translation import Translation
 
@@ -86,12 +86,12 @@ class Job:
             "couplings": self._couplings,
         }
         path = folder / "problem.json"
-        path.write_text(json.dumps(problem, separators=(",", ":"), check_circular=False))
+        write_json(path, problem)
         return path
 
     def _write_start(self, path: Path, owners: Sequence[object]) -> Path | None:
         if self._warm_start is True and (last := _memory.recall(owners, self._agents)):
-            path.write_text(json.dumps(last))
+            write_json(path, last)
         elif self._warm_start and self._warm_start is not True:
             shutil.copyfile(self._warm_start, path)
         return path if path.exists() else None

@@ -3,16 +3,35 @@
 import base64
 import copy
 import itertools
+import json
 import math
+import secrets
 from array import array
 from collections.abc import Iterator
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 
-def pack(numbers: Any) -> str:
-    """Takes any contiguous array of doubles or of 32-bit integers."""
-    return base64.b64encode(numbers).decode()
+def write_json(path: Path, document: Any) -> None:
+    """Writes each memoryview, of doubles or of 32-bit integers, in base 64.
+
+    That text goes around the JSON encoder, whose search for characters to escape would take most of the time.
+    """
+    mark = secrets.token_hex()
+    views: list[memoryview] = []
+
+    def set_aside(view: object) -> str:
+        if not isinstance(view, memoryview):
+            raise TypeError(f"a {type(view).__name__} has no form in JSON")
+        views.append(view)
+        return mark
+
+    pieces = json.dumps(document, separators=(",", ":"), check_circular=False, default=set_aside).split(mark)
+    with path.open("wb") as file:
+        for piece, view in itertools.zip_longest(pieces, views):
+            file.write(piece.encode())
+            file.write(b"" if view is None else base64.b64encode(view))
 
 
 def grid_names(stem: str, axes: list[list[str]]) -> list[str]:
@@ -54,7 +73,9 @@ class Numbers:
         return dict(zip(self.names, self.values, strict=True))
 
     def over(self, divisor: float) -> "Numbers":
-        return Numbers(self.names, pack(array("d", [value / divisor for value in self.values])))
+        divided = Numbers(self.names, "")
+        divided.values.extend(value / divisor for value in self.values)
+        return divided
 
 
 class Answer:
@@ -88,4 +109,4 @@ class Answer:
     def packed(self) -> dict[str, Any]:
         """As a warm start takes it."""
         fields = {"variables": self.variables, "duals": self.duals, "reducedCosts": self.reduced_costs}
-        return self._written | {key: [numbers.names.parts, pack(numbers.values)] for key, numbers in fields.items()}
+        return self._written | {key: [field.names.parts, memoryview(field.values)] for key, field in fields.items()}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._agent import Agent, Family, Json, Table
 from .._errors import ModelError
-from .._packing import Answer, Names, Numbers, pack
+from .._packing import Answer, Names, Numbers
 from .._translation import Source, Translation
 from .families import family_of
 from .names import Namer
@@ -104,7 +104,7 @@ class LinopyTranslation(Translation):
             arrays["constraints"] = self._matrix(matrices.A, agent.rows.names)
         if not self.source.model.objective.expression.empty:
             self._check_finite(matrices.c, np.arange(len(matrices.c)), agent.variables.names)
-            arrays["linearCost"] = pack(np.pad(matrices.c, (0, len(agent.variables.names) - len(matrices.c))))
+            arrays["linearCost"] = np.pad(matrices.c, (0, len(agent.variables.names) - len(matrices.c))).data
             if matrices.Q is not None:
                 arrays["quadraticCost"] = self._matrix(matrices.Q, agent.variables.names)
         return arrays
@@ -114,9 +114,9 @@ class LinopyTranslation(Translation):
         entries.eliminate_zeros()
         self._check_finite(entries.data, entries.row, row_names)
         return {
-            "rows": pack(entries.row.astype(np.int32)),
-            "columns": pack(entries.col.astype(np.int32)),
-            "values": pack(entries.data.astype(float)),
+            "rows": entries.row.astype(np.int32).data,
+            "columns": entries.col.astype(np.int32).data,
+            "values": entries.data.astype(float).data,
         }
 
     def _check_finite(self, coefficients: NDArray[np.float64], owners: NDArray[np.intp], names: Names) -> None:
