@@ -10,8 +10,8 @@ internal sealed class EmbeddedHost(int threads) : ISolveHost
     private AgentGroup? _group;
     private ScenarioPart? _scenarios;
 
-    /// <summary>That of the group, or null if the group can run no more rounds.</summary>
-    private int? _epoch;
+    /// <summary>That of the group.</summary>
+    private int _epoch;
 
     /// <summary>
     /// The clock of the order on which a server would have gone on to the next round. Here a call costs nothing, so that round
@@ -29,7 +29,7 @@ internal sealed class EmbeddedHost(int threads) : ISolveHost
 
     public Task<int[]> OpenAsync(Assignment assignment, CancellationToken cancellation)
     {
-        if (_group is null || assignment.Epoch != _epoch)
+        if (_group is null || assignment.Epoch != _epoch || _group.IsCutShort)
         {
             _group?.Dispose();
             _group = new AgentGroup(assignment.Agents, threads, elsewhere: null);
@@ -46,7 +46,6 @@ internal sealed class EmbeddedHost(int threads) : ISolveHost
         using var abandonment = cancellation.Register(_group!.Dispose);
         using (order.Overdue.Register(_group.CutShort))
             await _group.RunRoundAsync(_clockAhead ?? order.Clock).ConfigureAwait(false);
-        if (order.Overdue.IsCancellationRequested) _epoch = null;
         var report = _group.Report(order.Clock) with { WasCutShort = !_group.HasFinished };
         _clockAhead = order.GoesOnAfter(report.Progress) ? order.Clock : null;
         return report.WasCutShort || !order.ConcludesAfter(report.Progress)

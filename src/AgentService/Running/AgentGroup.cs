@@ -45,6 +45,9 @@ internal sealed class AgentGroup : IDisposable
     /// <inheritdoc cref="Scheduler.HasFinished"/>
     public bool HasFinished => _scheduler.HasFinished;
 
+    /// <inheritdoc cref="Scheduler.IsCutShort"/>
+    public bool IsCutShort => _scheduler.IsCutShort;
+
     public bool Hosts(int agent) => (uint)(agent - _first) < (uint)_agents.Length;
 
     /// <summary>Begins a step: new programs, on the analyses of the steps before.</summary>

@@ -32,6 +32,9 @@ internal sealed class Scheduler(int workerLimit, bool isAlone) : IThreadPoolWork
     /// <summary>Whether every agent has come to the end of the last round.</summary>
     public bool HasFinished => _unfinished == 0;
 
+    /// <summary>Whether <see cref="CutShort"/> has been called.</summary>
+    public bool IsCutShort => _isCutShort;
+
     /// <summary>Whether no agent is running or queued, and whether the round is still open, at one instant.</summary>
     public (bool IsIdle, bool IsInRound) State
     {
@@ -98,8 +101,9 @@ internal sealed class Scheduler(int workerLimit, bool isAlone) : IThreadPoolWork
     }
 
     /// <summary>
-    /// Stops each agent at its next look at the cancellation, and ends the round once none can go on. Every pass that was
-    /// completed has then reached them all, so they agree on their best point. No further round can be run.
+    /// Stops each agent at its next look at the cancellation, and ends the round once none here can go on. When no frame is
+    /// on its way either, every completed pass has reached all agents, so they agree on their best point. No round can follow
+    /// one that has not finished.
     /// </summary>
     public void CutShort()
     {

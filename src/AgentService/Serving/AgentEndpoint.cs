@@ -88,8 +88,11 @@ internal sealed class AgentEndpoint(AgentSite site, SolveTable solves, Admission
     public override Task<V1.RenewResponse> Renew(V1.RenewRequest request, ServerCallContext context)
     {
         RequireOrchestrator(context, request.SolveId);
-        var isKnown = solves.TryFind(request.SolveId) is not null;
-        return Task.FromResult(isKnown ? solves.Renew(request.SolveId).Pulse() : new V1.RenewResponse());
+        if (!request.HasOverdueEpoch && solves.TryFind(request.SolveId) is null) return Task.FromResult(new V1.RenewResponse());
+
+        var solve = solves.Renew(request.SolveId);
+        if (request.HasOverdueEpoch) solve.CutShort(request.OverdueEpoch);
+        return Task.FromResult(solve.Pulse());
     }
 
     public override Task<V1.CloseResponse> Close(V1.CloseRequest request, ServerCallContext context)

@@ -48,7 +48,8 @@ internal sealed class HostedSolve(string id, AgentSite site)
             if ((assignment.Epoch, assignment.Step) == _place) return _checkpoints.Rounds;
 
             var isNewEpoch = assignment.Epoch > _place.Epoch;
-            if (!isNewEpoch && (_report is { IsCompleted: false } || _ahead is not null)) throw Stale();
+            if (!isNewEpoch && (_report is { IsCompleted: false } || _ahead is not null || _mesh!.Group.IsCutShort))
+                throw Stale();
 
             var showsPieces = site.Settings.Problem?.ShowsPieces ?? true;
             var mesh = isNewEpoch ? new Mesh(id, assignment, site.Settings.Threads, showsPieces) : _mesh!;
@@ -103,7 +104,8 @@ internal sealed class HostedSolve(string id, AgentSite site)
         lock (_gate)
         {
             var isBetweenRounds = _report is { IsCompletedSuccessfully: true } && _ahead is null;
-            if (_isFreed || order.Epoch != _place.Epoch || !isBetweenRounds) throw Stale();
+            var isAtRest = isBetweenRounds || _mesh?.Group is { IsCutShort: true, State.IsIdle: true };
+            if (_isFreed || order.Epoch != _place.Epoch || !isAtRest) throw Stale();
 
             var conclusions = Conclude(order.Summary);
             return _own is null ? conclusions : [_own.End(conclusions[0], order)];
@@ -125,9 +127,19 @@ internal sealed class HostedSolve(string id, AgentSite site)
 
             pulse.Round = _mesh.Round;
             (pulse.FramesSent, pulse.FramesReceived) = _mesh.Traffic;
-            (var isIdle, pulse.Waiting) = _mesh.Group.State;
-            pulse.Idle = isIdle && (pulse.Waiting || (_ahead ?? _report).IsCompletedSuccessfully);
+            var (isIdle, isInRound) = _mesh.Group.State;
+            pulse.Waiting = isInRound && !_mesh.Group.IsCutShort;
+            pulse.Idle = isIdle && (isInRound || (_ahead ?? _report).IsCompletedSuccessfully);
             return pulse;
+        }
+    }
+
+    /// <summary>Gives up the orderings and factorisations of that epoch, if it is the current one.</summary>
+    public void CutShort(int epoch)
+    {
+        lock (_gate)
+        {
+            if (epoch == _place.Epoch) _mesh?.Group.CutShort();
         }
     }
 
@@ -232,6 +244,8 @@ internal sealed class HostedSolve(string id, AgentSite site)
         await Task.WhenAll(start, round).ConfigureAwait(false);
         var report = mesh.Group.Report(order.Clock);
         Telemetry.BytesSent.Add(report.Bytes);
+        if (mesh.Group.IsCutShort) return report;
+
         if (order.Checkpoint) Save(mesh, order.Round, subject);
         if (_own is null && order.ConcludesAfter(report.Progress))
         {

@@ -15,7 +15,7 @@ internal sealed record RoundOrder(int Epoch, int Step, int Round, long Clock, bo
     /// <summary>Whether a host that writes no result of its own may conclude the step once there is a verdict.</summary>
     public bool MayConclude { get; init; }
 
-    /// <summary>Tells a host in the orchestrator's own process to give up the round. It is not sent to servers.</summary>
+    /// <summary>Tells the host to give up the round. Servers hear of it through the heartbeat.</summary>
     public CancellationToken Overdue { get; init; }
 
     /// <summary>All hosts decide alike, since all have the same order and the same progress.</summary>

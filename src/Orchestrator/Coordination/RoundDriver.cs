@@ -14,6 +14,7 @@ internal sealed class RoundDriver(ISolveHost[] hosts, V1.SolveOptions options)
     private int _epoch = -1;
     private int _step;
     private bool _takesOver;
+    private bool _wasCutShort;
     private int _furthestRound;
     private long _clock;
     private long _lastCheckpoint;
@@ -33,7 +34,7 @@ internal sealed class RoundDriver(ISolveHost[] hosts, V1.SolveOptions options)
     /// <returns>Where each agent ended.</returns>
     public async Task<Conclusion[]> RunAsync(SolveStep step, AgentPlan[] plans, bool isNewPlan, Pacing pacing)
     {
-        if (isNewPlan) _epoch++;
+        if (isNewPlan || _wasCutShort) _epoch++;
         _step = step.Summary.Step;
         _furthestRound = 0;
         _lastCheckpoint = Stopwatch.GetTimestamp();
@@ -45,10 +46,10 @@ internal sealed class RoundDriver(ISolveHost[] hosts, V1.SolveOptions options)
             {
                 var checkpoint = await OpenAsync(step, plans, isRetry: recovery is not null).ConfigureAwait(false);
                 var (last, leaver) = await IterateAsync(step, checkpoint, pacing.CheckpointInterval).ConfigureAwait(false);
-                if (leaver is null) return ConclusionsIn(last, step) ?? await ConcludeAsync(step).ConfigureAwait(false);
+                if (leaver is null) return await ConcludeAsync(step, last).ConfigureAwait(false);
 
                 step.Interrupt();
-                bestSoFar = await ConcludeAsync(step).ConfigureAwait(false);
+                bestSoFar = await ConcludeAsync(step, last).ConfigureAwait(false);
                 throw new OutageException($"agent {leaver} has shut down");
             }
             catch (OutageException outage)
@@ -90,7 +91,7 @@ internal sealed class RoundDriver(ISolveHost[] hosts, V1.SolveOptions options)
             return _seated[seat].OpenAsync(step.Workload.Complete(assignment), cancellation);
         }, step.Control.Abandon).ConfigureAwait(false);
 
-        step.CountCall(hops: 2, numbers: 0);
+        step.CountCall(hops: 2);
         if (_takesOver) _furthestRound = checkpoints.SelectMany(rounds => rounds).Append(_furthestRound).Max();
         return isRetry || _takesOver ? LastCommonRound(checkpoints) : 0;
     }
@@ -106,7 +107,10 @@ internal sealed class RoundDriver(ISolveHost[] hosts, V1.SolveOptions options)
         SolveStep step, int checkpoint, TimeSpan checkpointInterval)
     {
         if (checkpoint > 0) await RunRoundAsync(step, round: 0, saves: false, goOnBelow: 0, default).ConfigureAwait(false);
-        using var overdue = new OverdueSignal(step.SecondsLeft, step.Control.Stop);
+
+        // Servers that give up a round lose their analysis and their streams, which the next step of a series cannot afford.
+        var isSpared = _seated[0].IsServer && step.Control.Deadline is not null;
+        using var overdue = new OverdueSignal(isSpared ? double.PositiveInfinity : step.SecondsLeft, step.Control.Stop);
         string? leaver = null;
         for (var round = checkpoint > 0 ? checkpoint + 1 : 0; ; round++)
         {
@@ -114,7 +118,8 @@ internal sealed class RoundDriver(ISolveHost[] hosts, V1.SolveOptions options)
             if (saves) _lastCheckpoint = Stopwatch.GetTimestamp();
             var goOnBelow = leaver is null ? step.GoOnBelow : 0;
             var reports = await RunRoundAsync(step, round, saves, goOnBelow, overdue.Token).ConfigureAwait(false);
-            if (reports[0].WasCutShort)
+            _wasCutShort = Array.Exists(reports, report => report.WasCutShort);
+            if (_wasCutShort)
             {
                 step.EndWithin(round);
                 return (reports, null);
@@ -142,10 +147,11 @@ internal sealed class RoundDriver(ISolveHost[] hosts, V1.SolveOptions options)
             .ConfigureAwait(false);
 
         long clock = 0, messages = 0, bytes = 0;
+        var isWhole = !Array.Exists(reports, report => report.WasCutShort);
         for (var seat = 0; seat < reports.Length; seat++)
         {
             var report = reports[seat];
-            if (report.Progress.Verdict != reports[0].Progress.Verdict)
+            if (isWhole && report.Progress.Verdict != reports[0].Progress.Verdict)
                 throw new ClusterException(
                     ClusterFault.Broken, $"{Seats[0].Name} and {Seats[seat].Name} disagree on round {round}");
 
@@ -158,24 +164,20 @@ internal sealed class RoundDriver(ISolveHost[] hosts, V1.SolveOptions options)
         return reports;
     }
 
-    private async Task<Conclusion[]> ConcludeAsync(SolveStep step)
+    /// <summary>Calls the hosts, unless each has concluded the step by itself in its last report.</summary>
+    private async Task<Conclusion[]> ConcludeAsync(SolveStep step, RoundReport[] last)
     {
-        var order = new ConcludeOrder(_epoch, step.Summary, step.Workload.Sense);
-        var bySeat = await FanOut.AllAsync(
-            _seated.Length, (seat, cancellation) => _seated[seat].ConcludeAsync(order, cancellation), step.Control.Abandon)
-            .ConfigureAwait(false);
+        var bySeat = Array.ConvertAll(last, report => report.Conclusions);
+        if (Array.Exists(bySeat, part => part.Length == 0))
+        {
+            var order = new ConcludeOrder(_epoch, step.Summary, step.Workload.Sense);
+            bySeat = await FanOut.AllAsync(
+                _seated.Length, (seat, cancellation) => _seated[seat].ConcludeAsync(order, cancellation), step.Control.Abandon)
+                .ConfigureAwait(false);
+            step.CountCall(hops: 2);
+        }
 
         Conclusion[] conclusions = [.. bySeat.SelectMany(part => part)];
-        step.CountCall(hops: 2, conclusions.Sum(conclusion => conclusion.Numbers));
-        return conclusions;
-    }
-
-    /// <returns>Null unless every host has concluded the step by itself.</returns>
-    private static Conclusion[]? ConclusionsIn(RoundReport[] reports, SolveStep step)
-    {
-        if (Array.Exists(reports, report => report.Conclusions.Length == 0)) return null;
-
-        Conclusion[] conclusions = [.. reports.SelectMany(report => report.Conclusions)];
         step.CountNumbers(conclusions.Sum(conclusion => conclusion.Numbers));
         return conclusions;
     }

@@ -67,7 +67,7 @@ internal sealed class SolveStep
     private double Seconds => Stopwatch.GetElapsedTime(_began).TotalSeconds;
 
     /// <summary>Counts a call to every agent and its reply, with whatever the agents sent each other in between.</summary>
-    public void CountCall(long hops, long numbers, long messagesBetween = 0, long bytesBetween = 0)
+    public void CountCall(long hops, long numbers = 0, long messagesBetween = 0, long bytesBetween = 0)
     {
         var counts = _result.Communication;
         counts.Hops += (uint)hops;

@@ -15,9 +15,13 @@ internal sealed class Heartbeat(string solveId) : IAsyncDisposable
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(2);
 
+    /// <summary>Between two looks at servers that are coming to rest.</summary>
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(20);
+
     private readonly PeriodicTimer _timer = new(Interval);
     private readonly TaskCompletionSource<ClusterException> _deadlock = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly List<AgentLink> _links = [];
+    private (int Epoch, Task Settled) _cut = (-1, Task.CompletedTask);
 
     /// <summary>Completes only if the agents wait for each other for ever.</summary>
     public Task<ClusterException> Deadlock => _deadlock.Task;
@@ -31,6 +35,18 @@ internal sealed class Heartbeat(string solveId) : IAsyncDisposable
 
             _links.Add(link);
             if (_links.Count == 1) _ = BeatAsync();
+        }
+    }
+
+    /// <summary>Makes the servers give up an epoch's round. All callers wait for the same end.</summary>
+    /// <returns>Completes once the servers are at rest, so that their agents agree on their best point.</returns>
+    /// <exception cref="OutageException">A server does not answer, or has lost the solve.</exception>
+    public Task CutShortAsync(int epoch)
+    {
+        lock (_links)
+        {
+            if (_cut.Epoch != epoch) _cut = (epoch, AwaitRestAsync([.. _links], epoch));
+            return _cut.Settled;
         }
     }
 
@@ -60,9 +76,23 @@ internal sealed class Heartbeat(string solveId) : IAsyncDisposable
     /// <summary>A server may have gone on to the next round. One that is behind those that wait has only missed a call.</summary>
     private static bool AreStuck(V1.RenewResponse[] pulses) =>
         pulses.Any(pulse => pulse.Waiting && pulses.All(other => other.Round >= pulse.Round))
-        && pulses.All(pulse => pulse.Idle)
         && pulses.All(pulse => (pulse.Epoch, pulse.Step) == (pulses[0].Epoch, pulses[0].Step))
-        && pulses.Sum(pulse => pulse.FramesSent - pulse.FramesReceived) == 0;
+        && AreAtRest(pulses);
+
+    private static bool AreAtRest(V1.RenewResponse[] pulses) =>
+        pulses.All(pulse => pulse.Idle) && pulses.Sum(pulse => pulse.FramesSent - pulse.FramesReceived) == 0;
+
+    private async Task AwaitRestAsync(AgentLink[] links, int epoch)
+    {
+        var request = new V1.RenewRequest { SolveId = solveId, OverdueEpoch = epoch };
+        for (V1.RenewResponse[] before = []; ; await Task.Delay(Pause).ConfigureAwait(false))
+        {
+            var calls = links.Select(link => link.CallAsync(client => client.RenewAsync(request), CancellationToken.None));
+            var now = Array.FindAll(await Task.WhenAll(calls).ConfigureAwait(false), pulse => pulse.Epoch == epoch);
+            if (AreAtRest(now) && now.SequenceEqual(before)) return;
+            before = now;
+        }
+    }
 
     private AgentLink[] Links()
     {

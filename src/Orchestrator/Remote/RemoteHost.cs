@@ -48,8 +48,10 @@ internal sealed class RemoteHost(AgentLink link, V1.DescribeRequest solve, TimeS
             MayConclude = order.MayConclude,
         };
         var call = link.CallAsync(client => client.LocalStepAsync(request, cancellationToken: cancellation), cancellation);
-        if (await Task.WhenAny(call, heartbeat.Deadlock).ConfigureAwait(false) != call)
-            throw await heartbeat.Deadlock.ConfigureAwait(false);
+        var ending = Task.WhenAny(call, heartbeat.Deadlock);
+        await ((Task)ending).WaitAsync(order.Overdue).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (order.Overdue.IsCancellationRequested) return await GiveUpAsync(order, call, cancellation).ConfigureAwait(false);
+        if (await ending.ConfigureAwait(false) != call) throw await heartbeat.Deadlock.ConfigureAwait(false);
 
         var report = RoundWire.ReportOf(await call.ConfigureAwait(false));
         return report.Conclusions.Length == 0 ? report : report with { Conclusions = Checked(report.Conclusions) };
@@ -88,6 +90,15 @@ internal sealed class RemoteHost(AgentLink link, V1.DescribeRequest solve, TimeS
 
     /// <summary>The heartbeat frees the solve, on all its servers at once.</summary>
     public ValueTask DisposeAsync() => ValueTask.CompletedTask;
+
+    /// <summary>The call may stay open until the epoch ends, and a reply to it says nothing. Only its failure counts.</summary>
+    private async Task<RoundReport> GiveUpAsync(RoundOrder order, Task call, CancellationToken cancellation)
+    {
+        var rest = heartbeat.CutShortAsync(order.Epoch).WaitAsync(cancellation);
+        await (await Task.WhenAny(call, rest).ConfigureAwait(false)).ConfigureAwait(false);
+        await rest.ConfigureAwait(false);
+        return new RoundReport(default, order.Clock + 1, 0, 0) { WasCutShort = true };
+    }
 
     private Conclusion[] Checked(Conclusion[] conclusions) =>
         conclusions.Length == _tasks.Length && _tasks.Zip(conclusions).All(pair => Fits(pair.First.Model, pair.Second))

@@ -38,6 +38,35 @@ public sealed class OverdueTests
         Assert.All(cut.Agents, agent => Assert.Equal(0, agent.Variables["level"]));
     }
 
+    /// <summary>The frames of a round are held back until every server has been told to give up.</summary>
+    [Theory]
+    [InlineData(0)]
+    [InlineData(2)]
+    public async Task Servers_give_up_a_round_that_outlasts_a_cancel_and_agree_on_their_point(int heldRound)
+    {
+        var network = new ScriptedNetwork();
+        await using var cluster = await new TestCluster { Network = network.Wrap }.StartAsync(3);
+        using var stop = new CancellationTokenSource();
+        var looks = 0;
+        network.Script = async message =>
+        {
+            if (message is V1.RenewRequest { HasOverdueEpoch: true }) Interlocked.Increment(ref looks);
+            if (message is not V1.FrameBatch batch || !batch.Pieces.Any(piece => piece.Round == heldRound)) return Fate.Delivered;
+
+            await stop.CancelAsync();
+            await Wait.UntilAsync(() => Volatile.Read(ref looks) > cluster.Agents.Count);
+            return Fate.Delivered;
+        };
+
+        var cut = await cluster.Connect()
+            .SolveAsync(TestCluster.RequestFor(Problems.Consensus(3)), new SolveControl { Stop = stop.Token }).InTime();
+
+        Assert.Equal((V1.Status.Cancelled, 0), (cut.Status, cut.Recoveries));
+        Assert.Single(cut.Agents.Select(agent => agent.Variables["level"]).Distinct());
+        Assert.Equal(heldRound == 0, double.IsPositiveInfinity(cut.Residuals.Primal));
+        Assert.InRange(cut.Iterations, 0, Math.Max(0, heldRound - 1));
+    }
+
     /// <summary>The embedded host, with one round of the first step overdue from its beginning.</summary>
     private sealed class LateHost(int overdueRound) : ISolveHost
     {
