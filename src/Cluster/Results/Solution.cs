@@ -38,12 +38,16 @@ internal sealed class Solution
     {
         foreach (var coupling in _model.Couplings)
             result.Couplings[coupling.Name] = new V1.CouplingResult();
+        var agents = new V1.AgentResult[_points.Count];
+        var names = _points.Sum(point => point.Values.Length);
+        if (names < LeastSharedNames) threads = 1;
+        new ParallelFor(index => agents[index] = ResultOf(index, threads / agents.Length)).Run(agents.Length, threads);
+        result.Agents.AddRange(agents);
         for (var index = 0; index < _points.Count; index++)
         {
             var agent = _model.Agents[index];
             var point = _points[index];
             var values = _functionValues[index];
-            result.Agents.Add(ResultOf(agent, point, values[^1], threads));
             for (var slot = 0; slot < agent.Contributions.Length; slot++)
             {
                 var coupling = result.Couplings[agent.Contributions[slot]];
@@ -53,13 +57,15 @@ internal sealed class Solution
         }
     }
 
-    private V1.AgentResult ResultOf(AgentModel agent, AgentPoint point, double cost, int threads)
+    private V1.AgentResult ResultOf(int index, int threads)
     {
+        var agent = _model.Agents[index];
+        var point = _points[index];
         var sense = agent.SenseIn(_model.Sense);
         var names = agent.Variables.OwnNames;
-        var result = new V1.AgentResult { Name = agent.Name, Objective = InSense(sense, cost) };
+        var result = new V1.AgentResult { Name = agent.Name, Objective = InSense(sense, _functionValues[index][^1]) };
         Action[] maps = [WriteDuals, WriteReducedCosts, WriteValues];
-        new ParallelFor(map => maps[map]()).Run(maps.Length, names.Length < LeastSharedNames ? 1 : threads);
+        new ParallelFor(map => maps[map]()).Run(maps.Length, threads);
         return result;
 
         void WriteDuals()

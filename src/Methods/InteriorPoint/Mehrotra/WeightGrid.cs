@@ -7,23 +7,25 @@ internal readonly record struct Weighting(double Primal, double Dual, StepLength
 /// Four weights to try on a change to a direction, after Colombo and Gondzio. The steps are piecewise smooth in the weight, so a
 /// coarse grid serves for a search.
 /// </summary>
-internal sealed class WeightGrid(params double[] weights)
+internal sealed class WeightGrid(double first, double second, double third, double fourth)
 {
-    public double this[int choice] => weights[choice];
+    private readonly double[] _weights = [first, second, third, fourth];
+
+    public double this[int choice] => _weights[choice];
 
     /// <summary>The longest steps that these bounds allow with each weight.</summary>
     public Quad<StepLengths> Steps(
         Iterate iterate, Iterate direction, double[] slackChanges, double[] multiplierChanges, Range bounds)
     {
-        Span<double> primal = stackalloc double[weights.Length];
-        Span<double> dual = stackalloc double[weights.Length];
+        Span<double> primal = stackalloc double[_weights.Length];
+        Span<double> dual = stackalloc double[_weights.Length];
         Vectors.LongestSteps(
-            iterate.Slacks.AsSpan(bounds), direction.Slacks.AsSpan(bounds), slackChanges.AsSpan(bounds), weights, primal);
+            iterate.Slacks.AsSpan(bounds), direction.Slacks.AsSpan(bounds), slackChanges.AsSpan(bounds), _weights, primal);
         Vectors.LongestSteps(
             iterate.BoundMultipliers.AsSpan(bounds), direction.BoundMultipliers.AsSpan(bounds), multiplierChanges.AsSpan(bounds),
-            weights, dual);
+            _weights, dual);
         var steps = default(Quad<StepLengths>);
-        for (var choice = 0; choice < weights.Length; choice++) steps[choice] = new StepLengths(primal[choice], dual[choice]);
+        for (var choice = 0; choice < _weights.Length; choice++) steps[choice] = new StepLengths(primal[choice], dual[choice]);
         return steps;
     }
 
@@ -34,20 +36,20 @@ internal sealed class WeightGrid(params double[] weights)
     public Weighting Best(Quad<StepLengths> tried, StepLengths without, ProblemTraits traits)
     {
         var best = new Weighting(0, 0, without);
-        for (var choice = 0; choice < weights.Length; choice++)
+        for (var choice = 0; choice < _weights.Length; choice++)
         {
             var (primal, dual) = tried[choice];
             if (!traits.IsLinear)
             {
                 if (Math.Min(1, tried[choice].Shorter) > best.Steps.Shorter)
-                    best = new Weighting(weights[choice], weights[choice], tried[choice]);
+                    best = new Weighting(_weights[choice], _weights[choice], tried[choice]);
                 continue;
             }
 
             if (Math.Min(1, primal) > best.Steps.Primal)
-                best = best with { Primal = weights[choice], Steps = best.Steps with { Primal = primal } };
+                best = best with { Primal = _weights[choice], Steps = best.Steps with { Primal = primal } };
             if (Math.Min(1, dual) > best.Steps.Dual)
-                best = best with { Dual = weights[choice], Steps = best.Steps with { Dual = dual } };
+                best = best with { Dual = _weights[choice], Steps = best.Steps with { Dual = dual } };
         }
 
         return best;
