@@ -6,6 +6,7 @@ Each prints its figures, and fails if one is off.
   start  many short runs, none of which may hang
   kill   solves over 4 processes, each solve with a kill -9 of one of them at a random time
   soak   many clients at once on one cluster, with the servers' memory before and after
+  split  any problem as parties on loopback, in turn with the central solve
   wan    4 agents in network namespaces, with mutual TLS, delay and a partition (needs root)
   delay  any problem as parties under delay, beside the central solve and admm (needs root)
 """
@@ -16,6 +17,7 @@ import json
 import os
 import random
 import signal
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -207,14 +209,19 @@ def result_of(*command: Word) -> dict:
 
 
 @contextlib.contextmanager
-def parties(network: SlowNetwork, names: Sequence[str], scratch: Path, apart: bool) -> Iterator[Callable[..., dict]]:
+def parties(
+    network: SlowNetwork | None, names: Sequence[str], scratch: Path, apart: bool
+) -> Iterator[Callable[..., dict]]:
     """Starts the agents and the orchestrator, each on a host of its own or all on one. Gives a call that solves."""
-    hosts = list(network.hosts) if apart else [0] * len(network.hosts)
+    hosts = list(network.hosts) if network and apart else [0] * (len(names) + 1)
     state = Path(tempfile.mkdtemp(dir=scratch))
 
+    def inside(host: int) -> Sequence[str]:
+        return network.inside(host) if network else ()
+
     def start(host: int, *arguments: Word) -> str:
-        listen = f"https://{network.address(host) if apart else '127.0.0.1'}:0"
-        command = server(*arguments, "--listen", listen, "--tls", scratch, prefix=network.inside(host))
+        listen = f"https://{network.address(host) if network and apart else '127.0.0.1'}:0"
+        command = server(*arguments, "--listen", listen, "--tls", scratch, prefix=inside(host))
         return servers.enter_context(command)[1]
 
     with contextlib.ExitStack() as servers:
@@ -223,8 +230,27 @@ def parties(network: SlowNetwork, names: Sequence[str], scratch: Path, apart: bo
             for name, host in zip(names, hosts, strict=False)
         ]
         url = start(hosts[-1], "orchestrator", "--agent", *agents)
-        client = [*network.inside(hosts[-1]), PARLEY, "solve", "--orchestrator", url, "--tls", scratch]
+        client = [*inside(hosts[-1]), PARLEY, "solve", "--orchestrator", url, "--tls", scratch]
         yield lambda *flags: result_of(*client, *flags)
+
+
+def check_split(options: argparse.Namespace, scratch: Path) -> bool:
+    """The two take turns, so that both meet the same state of the machine."""
+    if not options.file:
+        sys.exit("give the problem with --file")
+    names = split(options.file, ["--agents", "all"], scratch)
+    ratios = []
+    for _ in range(options.runs):
+        central = result_of(PARLEY, "solve", options.file, "--agents", "1")
+        with parties(None, names, scratch, apart=False) as solve:
+            joint = solve()
+        if central["status"] != "STATUS_OPTIMAL" or not is_right(joint, central["objective"]):
+            sys.exit(f"the solves disagree: {central['message']}; {joint['message']}")
+        alone, together = central["seconds"]["solve"], joint["seconds"]["solve"]
+        ratios.append(together / alone)
+        print(f"{alone:.2f} s as one agent, {together:.2f} s as {len(names)} parties", flush=True)
+    print(f"the parties take {statistics.median(ratios):.2f} times as long, in the median")
+    return statistics.median(ratios) <= 1.5
 
 
 def delay_ratio(near: dict, far: dict, delay: float) -> float:
@@ -324,6 +350,7 @@ if __name__ == "__main__":
         (check_start, {"solves": 6000}),
         (check_kill, {"solves": 100, "size": 4000}),
         (check_soak, {"solves": 1000, "clients": 8}),
+        (check_split, {"file": "", "runs": 5}),
         (check_wan, {"delay": 0.02, "partition": 5.0}),
         (check_delay, {"file": "", "agents": "all", "model": "", "delay": 0.02, "limit": 300.0}),
     )

@@ -40,6 +40,10 @@ internal sealed class OwnProblem
             LastAnswer = OwnResult.ReadLastAnswer(stateFolder);
         }
         Current = Revise(original, _settings, warnings);
+
+        // On a large model these take as long as several iterations, for which the first solve's other parties would wait.
+        _ = Current.Outline;
+        _ = Current.Digest;
     }
 
     /// <summary>Raised when a rewritten file has been taken up.</summary>

@@ -10,10 +10,10 @@ namespace Parley.Methods.InteriorPoint;
 internal sealed class PredictorCorrector(AgentContext context, LocalProblem problem, double tolerance) : IStepRule
 {
     /// <summary>
-    /// A corrector's two passes are more than it saves in iterations. So several agents try one only if a factorisation takes
-    /// this many flops in each, and so outlasts the hops.
+    /// A corrector's two passes are more than it saves in iterations. So several agents try one only if an iteration takes
+    /// as long as this many flops in each, some 20 ms, and so outlasts a hop.
     /// </summary>
-    private const double DearFactorisation = 2e8;
+    private const double DearIteration = 2e8;
 
     /// <summary>An error this many times the allowed one is worth a more careful factorisation.</summary>
     private const double TolerableExcess = 3;
@@ -242,7 +242,7 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
 
     private int CorrectorsFor(Predictor predictor)
     {
-        var paysOff = State.Tree.IsSolo || predictor.Flops >= DearFactorisation * context.Plan.AgentCount;
+        var paysOff = State.Tree.IsSolo || predictor.Work >= DearIteration * context.Plan.AgentCount;
         return State.Weights.AreGiven ? PathWeights.Correctors : paysOff ? predictor.CorrectorCount : 0;
     }
 
@@ -259,6 +259,12 @@ internal sealed class PredictorCorrector(AgentContext context, LocalProblem prob
     /// <summary>The predictor's profile, and the flops and entries of the factors that gave it.</summary>
     private readonly record struct Predictor(StepProfile Profile, double Flops, double Entries) : IReducible<Predictor>
     {
+        /// <summary>Where factors are sparse, the solves and the vectors take about 100 ns for each of their entries.</summary>
+        private const double FlopsPerEntry = 1000;
+
+        /// <summary>The time of an iteration, in flops.</summary>
+        public double Work => Math.Max(Flops, FlopsPerEntry * Entries);
+
         /// <summary>Gondzio's rule: a corrector costs a solve, so the dearer the factorisation, the more of them pay.</summary>
         public int CorrectorCount => (Flops / Math.Max(1, Entries)) switch { > 300 => 4, > 100 => 3, > 30 => 2, _ => 1 };
 
